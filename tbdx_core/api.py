@@ -1,0 +1,88 @@
+"""The functions for notebooks. docs/python.md has an example."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from tbdx_core.analysis.rates import checked_setting, point_rates
+from tbdx_core.analysis.settings import Settings
+from tbdx_core.analysis.tables import requested_table
+from tbdx_core.analysis.uploads import dataset_for
+from tbdx_core.diagnosis.closed_form import PAPER_SENSITIVITY, PAPER_SPECIFICITY
+from tbdx_core.diagnosis.prevalence import BASE_CASE
+from tbdx_core.diagnosis.refit import DEFAULT_SEED
+from tbdx_core.inputs.table import frame_sheet, read_file
+
+
+def estimate(
+    areas: str | Iterable[str] = (),
+    *,
+    data: str | PathLike[str] | pd.DataFrame | None = None,
+    year: int | None = None,
+    prevalence: float | str = BASE_CASE,
+    spec: str = "main",
+    assumptions: Mapping[str, float] | None = None,
+    scenario: str | None = None,
+    levers: Mapping[str, float] | None = None,
+    change: bool = False,
+    columns: Mapping[str, str | Sequence[str]] | None = None,
+    strict_blanks: bool = False,
+    seed: int = DEFAULT_SEED,
+) -> pd.DataFrame:
+    """Every measure with its 95% interval, as `tbdx estimate` prints it.
+
+    Args:
+        areas: Codes or names. By default, every area and group.
+        data: A file or a table of your own. By default, WHO's data. What was done to it in reading
+            is listed in the result's `attrs["notes"]`.
+        year: By default the paper's 2023, or the latest in `data`.
+        prevalence: Among people evaluated, from 0.01 to 0.6, or "uncertain".
+        spec: One of the paper's specifications.
+        assumptions: Priors to change, such as `{"roc_a": 1.5}`. The model is refitted.
+        scenario: One of the paper's four scenarios.
+        levers: Changes in practice, such as `{"rdt_scale_up": 0.5}`. The fit stays.
+        change: Give the scenario's change from today instead.
+        columns: Headers in `data` for the fields that aren't recognised.
+        strict_blanks: Leave out an area with any blank count, as the paper does.
+        seed: For the instant refit and for pooling.
+
+    Raises:
+        InputError: For anything that cannot be used. The message names it.
+    """
+    if isinstance(data, pd.DataFrame):
+        sheets = [frame_sheet(data.reset_index() if any(data.index.names) else data)]
+    else:
+        sheets = read_file(Path(data)) if data else []
+    chosen = {field: _listed(headers) for field, headers in (columns or {}).items()}
+    dataset, notes = dataset_for(sheets or None, year, chosen, strict_blanks)
+    settings = Settings.of(dataset, prevalence, spec, assumptions, scenario, levers, seed)
+    codes = [dataset.find(area) for area in _listed(areas)]
+    table = requested_table(settings, codes, change)
+    table.attrs["notes"] = list(notes)
+    return table
+
+
+def error_rates(
+    prevalence: float,
+    confirmed: float,
+    *,
+    sensitivity: float = PAPER_SENSITIVITY,
+    specificity: float = PAPER_SPECIFICITY,
+    assumptions: Mapping[str, float] | None = None,
+) -> dict[str, float]:
+    """Equations 24–26 for one setting, as `tbdx rates` prints them: `fdr`, `for` and others.
+
+    `confirmed` is the share of diagnoses that a test confirms. `sensitivity` and `specificity` are
+    the first test's. `assumptions` may set `roc_a`, `roc_b` and `untested`.
+
+    Raises:
+        InputError: For a value out of range, or a pair that no clinicians could produce.
+    """
+    setting = checked_setting(prevalence, confirmed, sensitivity, specificity, assumptions or {})
+    return point_rates(setting)
+
+
+def _listed(given: str | Iterable[str]) -> list[str]:
+    return [given] if isinstance(given, str) else list(given)
