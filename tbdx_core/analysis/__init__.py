@@ -1,0 +1,1 @@
+"""From settings to summary tables, for the dashboard, the command line and notebooks."""

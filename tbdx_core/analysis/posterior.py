@@ -1,0 +1,135 @@
+"""The draws behind a request: Stan's where some match it exactly, or else an instant refit."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+from threading import Lock
+
+import numpy as np
+from cachetools import cached
+
+from tbdx_core.analysis.caching import sized_cache
+from tbdx_core.analysis.settings import AreaFit, Settings
+from tbdx_core.arrays import Draws, Indices, thinned
+from tbdx_core.diagnosis.cascade import FITTED, Model
+from tbdx_core.diagnosis.prevalence import LEVELS, draws_per_level
+from tbdx_core.diagnosis.refit import DRAWS, in_conflict, refit
+from tbdx_core.fitting.diagnostics import FEWEST_EFFECTIVE_DRAWS
+from tbdx_core.flags import Flag
+from tbdx_core.inputs.dataset import ALL
+from tbdx_core.store.packing import PackedDraws
+from tbdx_core.store.precomputed import FitSet, shipped
+
+OnProgress = Callable[[int, int], None]
+
+MANY_AREAS = 500  # beyond which fitting deserves a progress bar
+_AREAS_AT_ONCE = 28  # keeps working arrays in the processor's cache, whatever the dataset's size
+
+
+class Method(StrEnum):
+    SHIPPED = "precomputed Stan draws"
+    REFIT = "instant refit"
+    FRESH = "fresh Stan fit"
+
+
+@dataclass(frozen=True)
+class Posterior:
+    settings: Settings
+    rows: Indices  # of the dataset
+    chunks: list[PackedDraws]
+    levels: dict[float, int]  # each prevalence, and how many successive draws have it
+    flags: dict[str, tuple[Flag, ...]]
+    methods: dict[str, Method]
+
+    def models(self) -> Iterator[tuple[slice, Model]]:
+        """A few areas at a time, with their place in `rows`."""
+        prevalence = np.repeat(list(self.levels), list(self.levels.values()))
+        for number, chunk in enumerate(self.chunks):
+            place = slice(number * _AREAS_AT_ONCE, (number + 1) * _AREAS_AT_ONCE)
+            yield place, Model(chunk.unpack(), self.settings.priors, prevalence)
+
+
+@cached(
+    sized_cache(60, lambda entry: 22 * len(entry.rows)),
+    key=lambda settings, within=ALL, on_progress=None: (settings.today, within),
+    lock=Lock(),
+)
+def posterior(
+    settings: Settings, within: str = ALL, on_progress: OnProgress | None = None
+) -> Posterior:
+    """For the members of `within`. An area's draws are the same whichever group asks for them."""
+    data, rows = settings.data, settings.data.rows(within)
+    if settings.fit and settings.fit.area == within and settings.prevalence:
+        return _fresh(settings, settings.fit, settings.prevalence)
+    levels = (
+        {settings.prevalence: DRAWS}
+        if settings.prevalence
+        else dict(zip(LEVELS, draws_per_level(DRAWS).tolist(), strict=True))
+    )
+    sets = {level: shipped().find(settings.dataset, level, settings.priors) for level in levels}
+    raised: dict[str, list[Flag]] = {code: [] for code in data.members(within)}
+    chunks = []
+    for start in range(0, len(rows), _AREAS_AT_ONCE):
+        some = rows[start : start + _AREAS_AT_ONCE]
+        parts = {level: _draws_at(level, sets[level], settings, some, raised) for level in levels}
+        mixed = {
+            name: np.hstack([thinned(parts[level][name], count) for level, count in levels.items()])
+            for name in FITTED
+        }
+        chunks.append(PackedDraws.pack(mixed, notes=None))
+        if on_progress:
+            on_progress(start + len(some), len(rows))
+
+    flags = {code: (*dict.fromkeys(raised[code]), *data.flags[code]) for code in raised}
+    usual = Method.SHIPPED if all(sets.values()) else Method.REFIT
+    methods = {c: Method.REFIT if Flag.STAN_UNCONVERGED in raised[c] else usual for c in raised}
+    if settings.fit and settings.fit.area in methods:
+        methods[settings.fit.area] = Method.FRESH
+    return Posterior(settings.today, rows, chunks, levels, flags, methods)
+
+
+def _fresh(settings: Settings, fit: AreaFit, prevalence: float) -> Posterior:
+    """The fitted area by itself, where nothing need be thinned to match other areas."""
+    rows, draws = settings.data.rows(fit.area), {n: v.reshape(1, -1) for n, v in fit.draws.items()}
+    conflict = in_conflict(settings.data.notifications[rows], prevalence, settings.priors).item()
+    return Posterior(
+        settings.today,
+        rows,
+        [PackedDraws.pack(draws, notes=None)],
+        {prevalence: draws["threshold"].size},
+        {fit.area: (Flag.DATA_CONFLICT,) * conflict + settings.data.flags[fit.area]},
+        {fit.area: Method.FRESH},
+    )
+
+
+def _draws_at(
+    level: float,
+    fit_set: FitSet | None,
+    settings: Settings,
+    rows: Indices,
+    raised: dict[str, list[Flag]],
+) -> dict[str, Draws]:
+    areas, codes = settings.data.notifications[rows], settings.data.areas.index[rows].to_numpy()
+    fresh = codes == (settings.fit.area if settings.fit else None)
+
+    def flag(some: Indices, reason: Flag) -> None:
+        for code in codes[some]:
+            raised[code].append(reason)
+
+    flag(np.flatnonzero(in_conflict(areas, level, settings.priors)), Flag.DATA_CONFLICT)
+    if fit_set:
+        draws = shipped().draws(fit_set).unpack(rows)
+        lacking = np.flatnonzero(np.isin(codes, fit_set.unconverged) & ~fresh)
+        flag(lacking, Flag.STAN_UNCONVERGED)
+    else:
+        draws = {name: np.empty((len(rows), DRAWS)) for name in FITTED}
+        lacking = np.flatnonzero(~fresh)
+    if len(lacking):
+        refitted = refit(areas[lacking], level, settings.priors, settings.seed)
+        flag(lacking[refitted.effective_draws < FEWEST_EFFECTIVE_DRAWS], Flag.FEW_DRAWS)
+        for name in FITTED:
+            draws[name][lacking] = refitted.draws[name]
+    if settings.fit:
+        for name in FITTED:
+            draws[name][fresh] = thinned(settings.fit.draws[name].ravel(), DRAWS)
+    return draws

@@ -1,0 +1,40 @@
+"""The tbdx command. Each subcommand imports what it needs only when it runs."""
+
+import os
+import sys
+
+import typer
+
+from tbdx_core.cli import accuracy, burden, estimate, fit, precompute, rates, serve
+from tbdx_core.errors import FitError, TbdxError
+
+app = typer.Typer(
+    help="How many TB diagnoses are wrong, and what would fix that. With no command, starts the "
+    "dashboard. Shares are 0–1.",
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.callback(invoke_without_command=True)(serve.serve_by_default)
+for command in (serve.serve, estimate.estimate, rates.rates, fit.fit, precompute.precompute):
+    app.command()(command)
+app.command()(accuracy.accuracy)
+app.add_typer(burden.app, name="burden")
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Exits 2 for bad input and 1 for a fit that failed, with a line that names the cause."""
+    try:
+        return int(app(arguments, prog_name="tbdx", standalone_mode=False) or 0)
+    except TbdxError as error:
+        problems, status = str(error), 1 if isinstance(error, FitError) else 2
+    except typer.TyperException as error:
+        problems, status = error.format_message(), 2
+    except (typer.Abort, KeyboardInterrupt):
+        problems, status = "Stopped.", 130
+    except BrokenPipeError:  # as under `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    for line in problems.splitlines():
+        print(f"tbdx: {line}", file=sys.stderr)
+    return status

@@ -1,0 +1,5 @@
+"""tbdx accuracy"""
+
+
+def accuracy() -> None:
+    """Estimate test accuracy."""

@@ -1,0 +1,5 @@
+"""tbdx burden"""
+
+import typer
+
+app = typer.Typer(help="WHO burden methods.")

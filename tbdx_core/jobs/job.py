@@ -1,0 +1,120 @@
+"""One job's folder, and what its files say about it.
+
+request.json   what to run; written once
+process.json   the worker, written by whoever started it
+progress.json  written by the worker
+ended.json     why there is no result
+result         the result; it appears whole or not at all, and outranks everything else
+"""
+
+import contextlib
+import json
+import time
+from dataclasses import dataclass
+from enum import StrEnum
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from tbdx_core.errors import StoreError
+from tbdx_core.store.files import write_atomically
+
+MARK = "TBDX_JOB"  # in the environment of a worker, and so of every process that it starts
+
+
+class State(StrEnum):
+    WAITING = "waiting"
+    RUNNING = "running"
+    DONE = "done"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+
+@dataclass(frozen=True)
+class Status:
+    state: State
+    message: str = ""  # the stage, or why it failed
+    progress: float = 0.0
+
+    @property
+    def is_active(self) -> bool:
+        return self.state in (State.WAITING, State.RUNNING)
+
+
+@dataclass(frozen=True)
+class Job:
+    folder: Path
+
+    @property
+    def id(self) -> str:
+        return self.folder.name
+
+    @property
+    def request(self) -> dict[str, Any]:
+        """task, payload, title, submitted, time_limit and at_once. Empty if the file is lost."""
+        return self.read("request")
+
+    def read(self, name: str) -> dict[str, Any]:
+        try:
+            return dict(json.loads((self.folder / f"{name}.json").read_bytes()))
+        except (OSError, ValueError, TypeError):
+            return {}
+
+    def write(self, name: str, **fields: object) -> None:
+        write_atomically(self.folder / f"{name}.json", json.dumps(fields).encode())
+
+    def result(self) -> bytes:
+        try:
+            return (self.folder / "result").read_bytes()
+        except OSError as error:
+            raise StoreError(f"This fit's file cannot be read: {error.strerror}.") from error
+
+    def status(self) -> Status:
+        """Also ends a job whose worker has died or overrun, so that none stays running for ever."""
+        is_alive = self._worker_is_alive()  # asked first: it may finish while we read its files
+        if settled := self._settled():
+            return settled
+        progress, limit = self.read("progress"), self.request.get("time_limit", 0)
+        if not is_alive:
+            return self.end(State.FAILED, "Its worker stopped before it had finished.")
+        if not progress:
+            return Status(State.WAITING, "Waiting for its turn")
+        if time.time() > progress["started"] + limit:
+            return self.end(State.FAILED, f"It ran past the time limit of {limit:g} seconds.")
+        return Status(State.RUNNING, progress["stage"], progress["done"])
+
+    def end(self, state: State, message: str) -> Status:
+        """Record why, then stop every process of the job. A result that is already there stays."""
+        if not self._settled():
+            with contextlib.suppress(StoreError):
+                self.write("ended", state=state, message=message)
+        self._kill()
+        return self._settled() or Status(state, message)
+
+    def _settled(self) -> Status | None:
+        if (self.folder / "result").exists():
+            return Status(State.DONE, progress=1)
+        ended = self.read("ended")
+        return Status(State(ended["state"]), ended["message"]) if ended else None
+
+    def _worker_is_alive(self) -> bool:
+        try:
+            return self._is_ours(psutil.Process(self.read("process")["pid"]))
+        except (KeyError, psutil.Error):
+            return False
+
+    def _is_ours(self, process: psutil.Process) -> bool:
+        """By its mark, since process numbers are reused and orphans leave the worker's tree."""
+        try:
+            return bool(process.environ().get(MARK) == str(self.folder))
+        except (psutil.Error, OSError):
+            return False
+
+    def _kill(self) -> None:
+        this = psutil.Process()
+        while found := [p for p in psutil.process_iter() if p != this and self._is_ours(p)]:
+            for process in found:
+                with contextlib.suppress(psutil.Error):
+                    process.kill()
+            time.sleep(0.02)

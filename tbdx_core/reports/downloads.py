@@ -1,0 +1,62 @@
+"""Tables as CSV and as a workbook. Text stays text: a spreadsheet never runs it as a formula."""
+
+import io
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+_FORMULA_START = r"^(?=\s*[=+\-@]|[\t\r])"
+_WORKBOOK_ROWS = 1_048_576
+
+
+def csv_text(table: pd.DataFrame, semicolons: bool = False) -> str:
+    """With `semicolons`, the form with decimal commas that French and Spanish Excel opens."""
+    mark = "," if semicolons else "."
+
+    def spelled(value: object) -> object:
+        if not isinstance(value, float) or np.isnan(value):
+            return value
+        # Never an exponent, which some locales misread; whole counts keep every digit.
+        text = f"{value:.7g}"
+        if "e" in text:
+            digits = 15 if abs(value) >= 1 else 7
+            rounded = round(value) if abs(value) >= 1 else value
+            text = np.format_float_positional(float(rounded), digits, fractional=False, trim="-")
+        return text.replace(".", mark)
+
+    written = table.copy()
+    for name, column in table.items():
+        if pd.api.types.is_string_dtype(column):
+            written[name] = column.str.replace(_FORMULA_START, "'", regex=True)
+        else:
+            written[name] = column.astype(object).map(spelled)
+    return written.to_csv(index=False, sep=";" if semicolons else ",", lineterminator="\n")
+
+
+def csv_file(table: pd.DataFrame, semicolons: bool = False) -> bytes:
+    """The byte-order mark makes Excel read accents properly."""
+    return csv_text(table, semicolons).encode("utf-8-sig")
+
+
+def workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
+    import xlsxwriter
+
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        bold = book.add_format({"bold": True})
+        for name, table in sheets.items():
+            assert len(table) < _WORKBOOK_ROWS, (
+                "the limit on areas keeps every table within Excel's"
+            )
+            sheet = book.add_worksheet(name)
+            for column, header in enumerate(table.columns):
+                sheet.write_string(0, column, header, bold)
+                for row, value in enumerate(table[header].tolist(), 1):
+                    if isinstance(value, str):
+                        sheet.write_string(row, column, value)
+                    elif not pd.isna(value) and np.isfinite(value):
+                        sheet.write_number(row, column, value)
+            sheet.freeze_panes(1, 0)
+            sheet.autofit(320)
+    return content.getvalue()

@@ -1,0 +1,1 @@
+"""What tbdx keeps on disk."""
