@@ -1,0 +1,27 @@
+"""One country or district, close up."""
+
+from tbdx_core.dashboard import blocks, exhibits, shell
+from tbdx_core.dashboard.sections import outcomes, places, series, stan_fits
+
+with shell.page() as view:
+    here = shell.results(view.settings.today, view.area)
+    places.invite_to_choose(view)
+    outcomes.answer(here, view.area)
+    outcomes.hundred_people(here, view.area)
+    outcomes.reported(here, view.area)
+    outcomes.flow_to_outcomes(here, view.area)
+
+    blocks.heading("In detail")
+    group = here.data.surrounding_group(view.area)
+    exhibits.lazy_tabs(
+        "country",
+        {
+            "Among its neighbours": lambda: places.compare(
+                view, shell.results(view.settings.today, group), with_map=False
+            ),
+            "Across prevalence": lambda: series.by_prevalence(view),
+            "Each step's accuracy": lambda: outcomes.step_accuracy(here, view.area),
+            "Over the years": lambda: series.by_year(view),
+            "Fit in Stan": lambda: stan_fits.start_form(view, then_go_to_fits=True),
+        },
+    )

@@ -1,0 +1,23 @@
+"""The paper's equations 24–26: how the error rates follow from a few numbers."""
+
+import streamlit as st
+
+from tbdx_core.analysis.rates import area_rates
+from tbdx_core.dashboard import shell
+from tbdx_core.dashboard.sections import error_rates
+
+with shell.page() as view:
+    results = shell.results(view.settings.today, view.area)
+    found = area_rates(results, view.area, dict(view.what_if))
+    with st.container():
+        rates = error_rates.answer(view, results, found)
+
+    numbers, curve = st.columns([3, 2], gap="medium")
+    with numbers:
+        with st.container(gap="xsmall"):
+            if rates:
+                error_rates.figures(view, results, found)
+        error_rates.sliders(view, found)
+    with curve:
+        error_rates.crossing(found, rates)
+    error_rates.surfaces(view, results, found)

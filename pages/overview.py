@@ -1,0 +1,29 @@
+"""The answer for the world or a group, and how its areas compare."""
+
+from tbdx_core.dashboard import blocks, exhibits, shell
+from tbdx_core.dashboard.sections import outcomes, places, series
+
+with shell.page() as view:
+    here, everywhere = (
+        shell.results(view.settings.today, view.area),
+        shell.results(view.settings.today),
+    )
+    data = everywhere.data
+    outcomes.answer(here, view.area)
+    outcomes.flow_to_outcomes(here, view.area)
+
+    blocks.heading("Where the errors are")
+    places.compare(view, everywhere, with_map=True)
+
+    blocks.heading("In detail")
+    members = data.members(data.surrounding_group(view.area))
+    exhibits.lazy_tabs(
+        "overview",
+        {
+            "By group": lambda: places.outcomes_table(everywhere, list(data.groups), "groups"),
+            f"By {data.noun}": lambda: places.outcomes_table(everywhere, members, "areas"),
+            "Across prevalence": lambda: series.by_prevalence(view),
+            "Over the years": lambda: series.by_year(view),
+            "What was reported": lambda: places.notifications(view),
+        },
+    )

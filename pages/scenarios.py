@@ -1,0 +1,27 @@
+"""What a change in practice would do, and at what cost."""
+
+import streamlit as st
+
+from tbdx_core.dashboard import exhibits, shell
+from tbdx_core.dashboard.sections import outcomes, scenarios
+
+with shell.page() as view:
+    results = shell.results(view.settings, view.area)
+    scenarios.answer(view, results)
+    outcomes.warnings(results, view.area)
+    scenarios.presets(view)
+
+    levers, effect = st.columns([2, 3], gap="medium")
+    with levers, st.container(gap="xsmall"):
+        scenarios.levers(view)
+    with effect:
+        scenarios.effect(view, results)
+
+    exhibits.lazy_tabs(
+        "scenarios",
+        {
+            "Today and the scenario": lambda: scenarios.full_table(view, results),
+            "Side by side, and the trade-off": lambda: scenarios.side_by_side(view),
+            "Who gains most": lambda: scenarios.who_gains(view),
+        },
+    )

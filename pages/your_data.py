@@ -1,0 +1,14 @@
+"""A user's own areas, and saved analyses."""
+
+from tbdx_core.dashboard import blocks, shell
+from tbdx_core.dashboard.sections import your_data
+
+with shell.page(shows_estimates=False) as view:
+    blocks.headline(
+        "See this for your own districts",
+        "You need each area's confirmed and clinical pulmonary diagnoses. Counts of HIV-positive "
+        "and rapid-tested patients make it better. Your table never goes in a link or to other "
+        "visitors.",
+    )
+    your_data.bring()
+    your_data.save_and_reopen(view)

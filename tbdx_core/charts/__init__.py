@@ -1,0 +1,1 @@
+"""From summary tables to Plotly figures."""

@@ -1,0 +1,70 @@
+"""Estimates along an axis, with their intervals: across prevalence, and over the years."""
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from tbdx_core.charts.style import (
+    LEGEND_ABOVE,
+    MUTED,
+    Trace,
+    axis,
+    band,
+    colour,
+    faint,
+    figure,
+    literal,
+    tick_format,
+)
+from tbdx_core.diagnosis.measures import MEASURES
+from tbdx_core.interval import Estimate
+from tbdx_core.reports.numbers import write
+
+_SYMBOLS = ("diamond", "circle")
+
+
+def across_prevalence(table: pd.DataFrame, chosen: float | None) -> go.Figure:
+    x_axis = axis("Assumed prevalence among people evaluated", tickformat=".0%", dtick=0.05)
+    return _lines(table.assign(caution=""), "prevalence", x_axis, chosen)
+
+
+def over_years(table: pd.DataFrame, chosen: int | None) -> go.Figure:
+    """A year with a `caution` gets a hollow marker and an asterisk."""
+    years = table.drop_duplicates("year")
+    labels = [f"{row.year}{'*' if row.caution else ''}" for row in years.itertuples()]
+    return _lines(table, "year", axis(tickvals=years["year"].tolist(), ticktext=labels), chosen)
+
+
+def _lines(table: pd.DataFrame, along: str, x_axis: Trace, chosen: float | None) -> go.Figure:
+    traces: list[Trace] = []
+    for (name, rows), symbol in zip(table.groupby("measure", sort=False), _SYMBOLS, strict=False):
+        x, hue = rows[along].tolist(), colour(name)
+        hover = [
+            str(write(Estimate(row.mean, row.lo, row.hi), name))
+            + (f"<br>* {literal(row.caution)}" if row.caution else "")
+            for row in rows.itertuples()
+        ]
+        symbols = [f"{symbol}-open" if caution else symbol for caution in rows["caution"]]
+        traces.append(band(x, rows["lo"].tolist(), rows["hi"].tolist(), faint(hue, 0.18)))
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "lines+markers",
+                "name": MEASURES[name].label,
+                "x": x,
+                "y": rows["mean"].tolist(),
+                "line": {"color": hue, "width": 2.5},
+                "marker": {"symbol": symbols, "size": 10, "line": {"width": 2, "color": hue}},
+                "hovertext": hover,
+                "hoverinfo": "text",
+            }
+        )
+    mark = {"type": "line", "x0": chosen, "x1": chosen, "yref": "paper", "y0": 0, "y1": 1}
+    return figure(
+        traces,
+        330,
+        xaxis=x_axis,
+        yaxis=axis(tickformat=tick_format(table["measure"].iloc[0]), rangemode="tozero"),
+        showlegend=True,
+        legend=LEGEND_ABOVE,
+        shapes=[mark | {"line": {"color": MUTED, "dash": "dot", "width": 1.5}}] if chosen else [],
+    )

@@ -1,0 +1,122 @@
+"""One look for every chart. The colours work on light and dark, and text takes the theme's."""
+
+import html
+from collections.abc import Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+
+from tbdx_core.diagnosis.measures import MEASURES
+
+# The two errors get orange and blue, the pair that colour-blind readers tell apart best.
+FALSE_POSITIVE, FALSE_NEGATIVE = "#d9650a", "#2f6fd6"
+TRUE_POSITIVE, TRUE_NEGATIVE = "#5fa79b", "#a9b2bc"
+ACCENT, MUTED = "#17827b", "#84909b"
+WHISKER = "#5d6975"  # shows on a coloured bar, and on either background
+SERIES = (ACCENT, "#9a63c9", "#b5892b", "#c9567f", MUTED)  # for things that are not outcomes
+
+_COLOURS = {
+    FALSE_POSITIVE: (
+        "false_positive",
+        "fdr",
+        "confirmed_false_positive",
+        "clinical_false_positive",
+    ),
+    FALSE_NEGATIVE: ("false_negative", "for"),
+    TRUE_POSITIVE: ("true_positive", "confirmed_true_positive", "clinical_true_positive"),
+    TRUE_NEGATIVE: ("true_negative",),
+}
+
+Trace = dict[str, Any]
+
+
+def colour(measure: str) -> str:
+    return next((each for each, names in _COLOURS.items() if measure in names), ACCENT)
+
+
+def faint(hex_colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(hex_colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def shades(hex_colour: str) -> list[tuple[float, str]]:
+    """A scale from nearly white, through the colour, to a dark shade of it."""
+
+    def mixed(towards: int, share: float) -> str:
+        parts = (round(part + (towards - part) * share) for part in bytes.fromhex(hex_colour[1:]))
+        return "#" + bytes(parts).hex()
+
+    return [(0, mixed(255, 0.9)), (0.65, hex_colour), (1, mixed(0, 0.5))]
+
+
+def literal(text: str) -> str:
+    """Plotly reads some HTML in labels, so names must be escaped to stay text."""
+    return html.escape(text, quote=False)
+
+
+def shortened(name: str, most: int = 24) -> str:
+    return literal(name if len(name) <= most else name[: most - 1].rstrip() + "…")
+
+
+def tick_format(measure: str) -> str:
+    return {"count": "~s", "share": ".1~%", "ratio": "~g"}[MEASURES[measure].kind]
+
+
+def axis(title: str = "", **options: Any) -> dict[str, Any]:
+    font = {"size": 14}
+    titled = {"title": {"text": title, "font": font, "standoff": 12}} if title else {}
+    return {"tickfont": font, "fixedrange": True, "automargin": True, **titled, **options}
+
+
+def row_axis(labels: Sequence[str]) -> dict[str, Any]:
+    """Rows 0, 1, 2… from the top. They are numbered because names can repeat or look like dates."""
+    rows = len(labels)
+    return axis(
+        tickvals=list(range(rows)),
+        ticktext=list(labels),
+        range=[rows - 0.5, -0.5],
+        showgrid=False,
+        zeroline=False,
+    )
+
+
+HIDDEN_AXIS = {"visible": False, "fixedrange": True}
+LEGEND_ABOVE = {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "font": {"size": 14}}
+
+
+def band(x: Sequence[float], lo: Sequence[float], hi: Sequence[float], fill: str) -> Trace:
+    return {
+        "type": "scatter",
+        "x": [*x, *list(x)[::-1]],
+        "y": [*hi, *list(lo)[::-1]],
+        "mode": "none",
+        "fill": "toself",
+        "fillcolor": fill,
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
+
+
+def whiskers(mean: Sequence[float], lo: Sequence[float], hi: Sequence[float], line: str) -> Trace:
+    return {
+        "array": [high - centre for centre, high in zip(mean, hi, strict=True)],
+        "arrayminus": [centre - low for centre, low in zip(mean, lo, strict=True)],
+        "color": line,
+        "thickness": 2,
+        "width": 0,
+    }
+
+
+def figure(traces: Sequence[Trace], height: int, **layout: Any) -> go.Figure:
+    usual = {
+        "height": height,
+        "margin": {"l": 0, "r": 20, "t": 10, "b": 0, "pad": 2},
+        "font": {"size": 14},
+        "hoverlabel": {"font": {"size": 14}},
+        "showlegend": False,
+        "dragmode": False,
+        "separators": ".\u202f",
+        "paper_bgcolor": "rgba(0,0,0,0)",
+        "plot_bgcolor": "rgba(0,0,0,0)",
+    }
+    return go.Figure(list(traces), usual | layout)

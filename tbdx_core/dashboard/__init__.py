@@ -1,0 +1,1 @@
+"""Shared state and widgets: the only part of the core that imports Streamlit."""

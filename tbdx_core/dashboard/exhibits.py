@@ -1,0 +1,61 @@
+"""Charts, and the downloads that go with every chart and table."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from tbdx_core.dashboard import navigation, state
+from tbdx_core.reports.downloads import csv_file
+
+SEMICOLONS = "semicolons"  # the sidebar's switch
+_PLOTLY = {"displayModeBar": False, "topojsonURL": "app/static/map/", "scrollZoom": False}
+
+
+def chart(figure: go.Figure, alt: str, name: str, opens_areas: bool = False) -> None:
+    """With `opens_areas`, a click on a point opens the area whose code it carries."""
+    key = f"chart-{name}"
+
+    def open_area() -> None:
+        point: dict[str, Any] = next(iter(st.session_state[key].selection.points), {})
+        if code := point.get("location") or point.get("customdata", [None])[0]:
+            state.change(lambda view: view.with_area(view.settings.dataset.find(code)))
+            st.switch_page(navigation.page("country"))
+
+    clicks: dict[str, Any] = (
+        {"on_select": open_area, "selection_mode": "points"} if opens_areas else {}
+    )
+    st.plotly_chart(figure, config=_PLOTLY, alt=alt, key=key, **clicks)
+
+
+def download(
+    label: str, make: Callable[[], bytes], file_name: str, mime: str, **widget: Any
+) -> None:
+    """`make` runs only on a click, and outside the session, so it must not read the state."""
+    options: dict[str, Any] = {"type": "tertiary", "icon": ":material/download:"} | widget
+    st.download_button(
+        label, make, file_name, mime, key=f"download-{file_name}", on_click="ignore", **options
+    )
+
+
+def csv_download(
+    table: pd.DataFrame | Callable[[], pd.DataFrame], name: str, label: str = ""
+) -> None:
+    semicolons = st.session_state.get(SEMICOLONS, False)
+    download(
+        label or "Download CSV",
+        lambda: csv_file(table() if callable(table) else table, semicolons),
+        f"tbdx-{name}.csv",
+        "text/csv",
+    )
+
+
+def lazy_tabs(name: str, sections: dict[str, Callable[[], None]]) -> None:
+    """Only the open tab is computed."""
+    tabs = st.tabs(list(sections), key=f"tabs-{name}", on_change="rerun")
+    for tab, show in zip(tabs, sections.values(), strict=True):
+        if tab.open:
+            with tab:
+                show()

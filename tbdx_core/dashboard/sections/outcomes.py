@@ -1,0 +1,135 @@
+"""One area's outcomes today: the answer, the flow, and how each step performs."""
+
+import streamlit as st
+from markupsafe import Markup
+
+from tbdx_core.analysis.estimates import Estimates
+from tbdx_core.analysis.tables import estimates_table, inputs_table
+from tbdx_core.charts.flow import FLOW_MEASURES, flow, icon_array
+from tbdx_core.dashboard import blocks, exhibits
+from tbdx_core.interval import Estimate
+from tbdx_core.reports.markup import Card, emphasis, with_term
+from tbdx_core.reports.numbers import share, whole, write
+from tbdx_core.reports.sentences import prevalence_caveat, where_and_when
+
+_HEADLINE = ("false_positive", "false_negative", "fdr", "sensitivity")
+_STEPS = (
+    "test_sensitivity",
+    "test_specificity",
+    "clinical_sensitivity",
+    "clinical_specificity",
+    "sensitivity",
+    "specificity",
+    "clinical_share_of_true_positives",
+    "clinical_share_of_false_positives",
+    "false_positives_per_false_negative",
+)
+
+
+def answer(results: Estimates, area: str) -> None:
+    wrong, missed = (
+        emphasis(write(results.of(area, name), name).value, name) for name in _HEADLINE[:2]
+    )
+    sentence = Markup(
+        "{}, about {} people were diagnosed with TB they didn't have, and {} with TB were "
+        "evaluated but missed."
+    ).format(where_and_when(results.data, area), wrong, missed)
+    blocks.headline(sentence, prevalence_caveat(results.settings))
+    warnings(results, area)
+    blocks.cards([Card.of(name, results.of(area, name)) for name in _HEADLINE])
+
+
+def warnings(results: Estimates, area: str) -> None:
+    """Loud where they undermine the figures on screen, and quiet where they barely touch them."""
+    data = results.data
+    with st.container(gap="xsmall") if results.flags(area) else st.empty():
+        for flag, members in results.flags(area).items():
+            part = sum(sum(data.inputs(code)[:2]) for code in members) / sum(data.inputs(area)[:2])
+            if area not in data.groups:
+                text = Markup("<strong>{}.</strong> {}").format(flag.title_text, flag.explanation)
+                blocks.notice(text, "warning" if flag.is_serious else "info")
+            elif part >= 0.01:
+                names = ", ".join(map(data.name, members[:4]))
+                more = f" and {len(members) - 4:,} more" if len(members) > 4 else ""
+                blocks.notice(
+                    f"{flag.title_text} in {names}{more}, with {part:.0%} of these diagnoses. "
+                    f"{flag.explanation}"
+                )
+
+
+def flow_to_outcomes(results: Estimates, area: str) -> None:
+    clinical = share(results.of(area, "clinical_share_of_false_positives"))
+    blocks.heading(
+        "What becomes of the people evaluated",
+        f"Of the wrong diagnoses, {clinical} are made clinically, without a positive test.",
+    )
+    exhibits.chart(
+        flow({name: results.of(area, name) for name in FLOW_MEASURES}),
+        "People evaluated, split by whether they have TB and then by their diagnosis. "
+        f"{clinical.value} of wrong diagnoses are clinical.",
+        "flow",
+    )
+    exhibits.csv_download(lambda: estimates_table(results, [area]), "estimates")
+
+
+def hundred_people(results: Estimates, area: str) -> None:
+    found = results.of(area, "sensitivity")
+    missed = Estimate(1 - found.mean, 1 - found.hi, 1 - found.lo)
+    arrays = (
+        (
+            "Of 100 people diagnosed",
+            results.of(area, "fdr"),
+            "false_positive",
+            "don't have TB",
+            "have TB",
+        ),
+        (
+            "Of 100 people evaluated who have TB",
+            missed,
+            "false_negative",
+            "are missed",
+            "are diagnosed",
+        ),
+    )
+    for column, (title, part, measure, wrong, right) in zip(st.columns(2), arrays, strict=True):
+        with column:
+            low, high = round(100 * part.lo), round(100 * part.hi)
+            blocks.heading(title, f"Between {low} and {high} {wrong}.")
+            alt = f"{title}, about {round(100 * part.mean)} {wrong}."
+            exhibits.chart(icon_array(part.mean, measure, wrong, right), alt, f"icons-{measure}")
+
+
+def reported(results: Estimates, area: str) -> None:
+    confirmed, clinical, hiv, rapid = results.data.inputs(area)
+    blocks.heading("What was reported", "The model's only inputs. The diagnoses are pulmonary.")
+    blocks.table(
+        [
+            "Confirmed by a test",
+            "Diagnosed clinically",
+            "Share confirmed",
+            "HIV-positive",
+            "Had a rapid test",
+        ],
+        [
+            [
+                whole(confirmed),
+                whole(clinical),
+                *(f"{x:.1%}" for x in (confirmed / (confirmed + clinical), hiv, rapid)),
+            ]
+        ],
+        "Reported inputs",
+        text_columns=5,
+    )
+    exhibits.csv_download(lambda: inputs_table(results.settings, area), "reported")
+
+
+def step_accuracy(results: Estimates, area: str) -> None:
+    blocks.small(
+        "A smear or rapid test comes first. Those who test negative are judged clinically."
+    )
+    blocks.table(
+        ["Measure", "Estimate (95% interval)"],
+        [[with_term(name), write(results.of(area, name), name)] for name in _STEPS],
+        "The accuracy of each step",
+    )
+    exhibits.csv_download(lambda: estimates_table(results, [area], _STEPS), "steps")

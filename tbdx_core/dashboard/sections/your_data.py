@@ -1,0 +1,211 @@
+"""Bringing a table, checking it, and putting it on screen. Nothing changes until it is accepted."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+import streamlit as st
+
+from tbdx_core.analysis.saved import reopen, save
+from tbdx_core.analysis.uploads import coverage_notes, read_upload
+from tbdx_core.analysis.view import View
+from tbdx_core.dashboard import blocks, exhibits, navigation, state
+from tbdx_core.inputs.own.areas import Upload, borrowing, read_areas
+from tbdx_core.inputs.own.examples import invented_example, template
+from tbdx_core.inputs.own.fields import FIELDS, REQUIRED
+from tbdx_core.inputs.own.layout import Layout, find_layout
+from tbdx_core.inputs.sheet import Sheet
+from tbdx_core.inputs.table import frame_sheet, read_sheets
+from tbdx_core.inputs.who import is_who_file
+from tbdx_core.reports.numbers import whole
+from tbdx_core.store.precomputed import checksum, shipped
+
+_PREVIEWED = 12
+Value = TypeVar("Value")
+
+
+def bring() -> None:
+    ways = {
+        "Upload a file": _uploaded,
+        "Paste": _pasted,
+        "Type": _typed,
+        "Try an example": _example,
+    }
+    way = st.segmented_control(
+        "How", list(ways), default="Upload a file", required=True, label_visibility="collapsed"
+    )
+    with blocks.reporting_errors():
+        if given := ways[way]():
+            _check(*given)
+
+
+def _remembered(step: str, key: object, compute: Callable[[], Value]) -> Value:
+    """The session keeps each step's last result, so that a large file is read only once."""
+    kept = st.session_state.get(f"remembered-{step}")
+    if kept is None or kept[0] != key:
+        kept = st.session_state[f"remembered-{step}"] = (key, compute())
+    return kept[1]
+
+
+def _from_bytes(content: bytes) -> tuple[str, list[Sheet]]:
+    key = checksum(content)
+    return key, _remembered("sheets", key, lambda: read_sheets(content))
+
+
+def _uploaded() -> tuple[str, list[Sheet]] | None:
+    file = st.file_uploader("A CSV or Excel table, a DHIS2 export, or WHO's notification file")
+    with st.container(horizontal=True):
+        exhibits.csv_download(template, "template", "Blank template")
+        exhibits.csv_download(invented_example, "invented-example", "Invented example")
+    return _from_bytes(file.getvalue()) if file else None
+
+
+def _pasted() -> tuple[str, list[Sheet]] | None:
+    text = st.text_area(
+        "Copy the cells in Excel, with their headers, and paste them here",
+        key="pasted",
+        persist_state="session",
+    )
+    return _from_bytes(text.encode()) if text.strip() else None
+
+
+def _typed() -> tuple[str, list[Sheet]] | None:
+    # The grid forgets its edits when it is hidden, so it restarts from the last table that it gave.
+    if "grid" not in st.session_state:
+        st.session_state["grid-start"] = st.session_state.get(
+            "grid-last", template().reindex(range(4)).astype("string")
+        )
+    table = st.data_editor(
+        st.session_state["grid-start"],
+        num_rows="dynamic",
+        hide_index=True,
+        key="grid",
+        placeholder="",
+        alt="Your areas",
+    )
+    st.session_state["grid-last"] = table.reset_index(drop=True)
+    filled = table.replace("", None).dropna(axis="columns", how="all").columns
+    table = table[[name for name in table if name in (*filled, *REQUIRED)]]
+    return (checksum(table.to_csv().encode()), [frame_sheet(table)]) if len(filled) else None
+
+
+def _example() -> tuple[str, list[Sheet]]:
+    blocks.small("Six invented districts in two provinces.")
+    return "example", [frame_sheet(invented_example())]
+
+
+def _check(key: str, sheets: list[Sheet]) -> None:
+    if is_who_file(sheets):
+        blocks.notice("This is WHO's notification file.", "info")
+        strict = st.toggle("Leave out countries with any blank count, as the paper does")
+        upload = _remembered(
+            "upload", (key, strict), lambda: read_upload(sheets, strict_blanks=strict)
+        )
+    else:
+        layout = _matched_columns(key, sheets)
+        upload = _remembered(
+            "upload", (key, layout.sheet.name, layout.fields), lambda: read_areas(layout)
+        )
+        upload = _offer_to_borrow(upload, layout)
+    _preview(upload)
+    if st.button("Use these data", type="primary"):
+        state.change(lambda view: view.with_upload(upload))
+        st.switch_page(navigation.page("overview"))
+
+
+def _matched_columns(key: str, sheets: list[Sheet]) -> Layout:
+    found = _remembered("layout", key, lambda: find_layout(sheets))
+    if len(sheets) > 1:
+        names = [sheet.name for sheet in sheets]
+        name = st.selectbox("Sheet", names, names.index(found.sheet.name), key=f"sheet-{key}")
+        found = _remembered("sheet", (key, name), lambda: find_layout(sheets, sheet=name))
+    prefix = f"match-{checksum(f'{key} {found.sheet.name}'.encode())[:12]}"
+    chosen = {
+        name: labels
+        for name in FIELDS
+        if (labels := st.session_state.get(f"{prefix}-{name}", [*found.fields.get(name, ())]))
+        != [*found.fields.get(name, ())]
+    }
+    layout = found.corrected(chosen) if chosen else found
+
+    blocks.heading("How the columns were matched")
+    blocks.table(
+        ["Field", "Your column"],
+        [
+            [field.label, " + ".join(layout.fields[name])]
+            for name, field in FIELDS.items()
+            if name in layout.fields
+        ],
+        "Matched columns",
+        text_columns=2,
+    )
+    with st.expander("Correct the matching", expanded=bool(found.problems)):
+        blocks.small("Several columns chosen for one count are added up.")
+        columns, labels = st.columns(2), list(dict.fromkeys(found.labels + layout.labels))
+        for number, (name, field) in enumerate(FIELDS.items()):
+            columns[number % 2].multiselect(
+                field.label + (" (needed)" if name in REQUIRED else ""),
+                labels,
+                found.fields.get(name, ()),
+                key=f"{prefix}-{name}",
+                placeholder="None",
+            )
+    return layout
+
+
+def _offer_to_borrow(upload: Upload, layout: Layout) -> Upload:
+    if "hiv_positive" in layout.fields and "rapid_tested" in layout.fields:
+        return upload
+    countries = shipped().dataset()
+    country = st.selectbox(
+        "Borrow the missing HIV or rapid-test share from a country",
+        sorted(countries.areas.index, key=countries.name),
+        None,
+        countries.name,
+        placeholder="No: take it to be zero",
+    )
+    if country is None:
+        blocks.notice("With no HIV or rapid-test counts, those shares are taken to be zero.")
+        return upload
+    return borrowing(upload, countries.name(country), *countries.inputs(country)[2:])
+
+
+def _preview(upload: Upload) -> None:
+    data = upload.dataset()
+    years = [str(each.year) for each in upload.datasets if each.year]
+    count = f"{len(data.areas):,} {data.nouns if len(data.areas) > 1 else data.noun}"
+    blocks.heading(
+        f"Ready: {count}" + (f" in {data.year}" if data.year else ""),
+        f"The table also has {', '.join(years[:-1])}." if len(years) > 1 else "",
+    )
+    if notes := [*upload.notes, *coverage_notes(data)]:
+        blocks.notice("Please check:", "info", notes)
+    rows = [
+        [
+            row.name,
+            row.parent,
+            whole(row.confirmed),
+            whole(row.clinical),
+            f"{row.hiv_share:.1%}",
+            f"{row.rdt_share:.1%}",
+        ]
+        for row in data.areas[:_PREVIEWED].itertuples()
+    ]
+    header = ["Area", "Group", "Confirmed", "Clinical", "HIV-positive", "Rapid test"]
+    blocks.table(header, rows, "The first of your areas", text_columns=2)
+    exhibits.csv_download(lambda: data.areas.reset_index().assign(year=data.year), "checked")
+
+
+def save_and_reopen(view: View) -> None:
+    blocks.heading(
+        "Save or reopen an analysis",
+        "One small file holds the data, assumptions and scenarios. Save before you close or reload "
+        "this tab: your data are not kept on the server.",
+    )
+    exhibits.download(
+        "Save this analysis", lambda: save(view), "my-analysis.tbdx", "application/octet-stream"
+    )
+    if file := st.file_uploader("Reopen a saved analysis"):
+        with blocks.reporting_errors():
+            saved = reopen(file.getvalue())
+            state.change(lambda _: saved)
+            st.switch_page(navigation.page("overview"))

@@ -1,0 +1,112 @@
+import io
+import os
+from dataclasses import dataclass
+
+import pandas as pd
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tbdx_core.cli import main
+from tests.support.dashboard import Server, Visitor, chromium
+from tests.support.resources import SHARED, chromium_path
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+def require(is_there, reason):
+    if not is_there:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def own_data_folder(tmp_path_factory):
+    """No test may touch the fits of whoever runs it."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("TBDX_DATA", str(tmp_path_factory.mktemp("data")))
+        patch.delenv("TBDX_PRECOMPUTED", raising=False)
+        yield
+
+
+@pytest.fixture(scope="session")
+def shared():
+    require(SHARED.is_dir(), "needs WHO's files and the reference figures in ../shared")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def cmdstan():
+    from tbdx_core.fitting.cmdstan import CmdStan, cmdstan_folder
+
+    require(cmdstan_folder(), "needs CmdStan: set CMDSTAN to its folder")
+    return CmdStan()
+
+
+@pytest.fixture(scope="session")
+def embedded():
+    from tbdx_core.fitting.embedded import Embedded
+
+    return Embedded()
+
+
+@pytest.fixture(scope="session", params=["embedded", "cmdstan"])
+def engine(request):
+    return request.getfixturevalue(request.param)
+
+
+@pytest.fixture(scope="session")
+def browser():
+    require(chromium_path(), "needs Chromium: put it on PATH, or set CHROMIUM")
+    with chromium() as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def server(browser, tmp_path_factory):
+    with Server(tmp_path_factory.mktemp("server")) as running:
+        yield running
+
+
+@pytest.fixture
+def visit(browser, request):
+    """Opens a path in a new browser, on the shared server unless given another."""
+    visitors = []
+
+    def open_path(path="", server=None, **options):
+        url = (server or request.getfixturevalue("server")).url
+        visitors.append(Visitor(browser, url, **options))
+        return visitors[-1].open(path)
+
+    yield open_path
+    for visitor in visitors:
+        visitor.context.close()
+        assert not visitor.other_hosts
+
+
+@dataclass
+class Outcome:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def table(self):
+        assert self.status == 0, self.err
+        return pd.read_csv(io.StringIO(self.out), keep_default_na=False)
+
+
+@pytest.fixture
+def tbdx(capsys):
+    """Runs the command line in this process."""
+
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        return Outcome(status, *capsys.readouterr())
+
+    return run
