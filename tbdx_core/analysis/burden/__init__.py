@@ -1,0 +1,1 @@
+"""Requests for burden figures, which the dashboard and the command line share."""

@@ -1,0 +1,72 @@
+"""Who is treated, as notified and with false positives removed."""
+
+from collections.abc import Mapping
+
+import plotly.graph_objects as go
+
+from tbdx_core.burden.correction import Compared
+from tbdx_core.charts.style import (
+    FALSE_NEGATIVE,
+    FALSE_POSITIVE,
+    LEGEND_ABOVE,
+    TRUE_POSITIVE,
+    WHISKER,
+    Trace,
+    axis,
+    faint,
+    figure,
+    row_axis,
+    whiskers,
+)
+from tbdx_core.interval import Estimate
+from tbdx_core.reports.numbers import count
+
+
+def treated_and_untreated(figures: Mapping[str, Compared]) -> go.Figure:
+    """Two bars as long as incidence, with its interval beneath each."""
+    notified, untreated, incidence = (figures[n] for n in ("notified", "untreated", "incidence"))
+    false_positives = [notified.change.times(-1)]
+    mean, lo, hi = zip(incidence.as_notified, incidence.corrected, strict=True)
+    traces = [
+        _segment("Treated, with TB", [notified.corrected] * 2, TRUE_POSITIVE),
+        _segment("Treated, without TB", false_positives, FALSE_POSITIVE, "/"),
+        _segment("Not treated", [untreated.as_notified, untreated.corrected], FALSE_NEGATIVE),
+        {
+            "type": "scatter",
+            "mode": "markers",
+            "name": "Incidence, with its interval",
+            "x": mean,
+            "y": [0.38, 1.38],
+            "marker": {"color": WHISKER, "size": 8},
+            "error_x": whiskers(mean, lo, hi, WHISKER),
+            "hovertext": [
+                str(count(each)) for each in (incidence.as_notified, incidence.corrected)
+            ],
+            "hoverinfo": "text",
+        },
+    ]
+    return figure(
+        traces,
+        175,
+        barmode="stack",
+        bargap=0.45,
+        showlegend=True,
+        legend=LEGEND_ABOVE
+        | {"traceorder": "normal", "xref": "container", "itemclick": False}
+        | {"itemdoubleclick": False},
+        xaxis=axis(tickformat="~s", rangemode="tozero"),
+        yaxis=row_axis(["As notified", "Corrected"]),
+    )
+
+
+def _segment(name: str, people: list[Estimate], colour: str, pattern: str = "") -> Trace:
+    return {
+        "type": "bar",
+        "orientation": "h",
+        "name": name,
+        "x": [each.mean for each in people],
+        "y": list(range(len(people))),
+        "marker": {"color": faint(colour, 0.9), "pattern": {"shape": pattern, "solidity": 0.6}},
+        "hovertext": [f"{name}: {count(each)}" for each in people],
+        "hoverinfo": "text",
+    }
