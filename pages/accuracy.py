@@ -1,1 +1,19 @@
-"""A page."""
+"""Test accuracy from a programme's own study, with no reference standard."""
+
+from tbdx_core.analysis.accuracy.task import TASK
+from tbdx_core.dashboard import blocks, job_list, shell
+from tbdx_core.dashboard.sections.accuracy import form, results
+from tbdx_core.jobs.job import State
+
+with shell.page(shows_estimates=False) as view:
+    blocks.headline(
+        "How accurate are your tests, when none is perfect?",
+        "Latent class analysis works it out from how several tests agree on the same people.",
+    )
+    form.show()
+    job = job_list.selected(TASK)
+    if job and job.status().state == State.DONE:
+        with blocks.reporting_errors():
+            results.show(view, job)
+        blocks.heading("Your analyses")
+    job_list.show(TASK)

@@ -1,0 +1,1 @@
+"""A study of test accuracy, from the question to the findings and their use."""
