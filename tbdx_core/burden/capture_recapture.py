@@ -63,12 +63,17 @@ def fit_models(lists: CaseLists, interactions: Interactions = "best") -> list[Li
     patterns = list(product((0, 1), repeat=len(lists.names)))[1:]
     counts = np.array([lists.counts.get(pattern, 0) for pattern in patterns], dtype=float)
     on_list = np.array(patterns, dtype=float).T
-    models = []
+    models: list[ListModel] = []
+    hopeless: list[Pairs] = []  # adding pairs to these cannot help
     for pairs in (p for size in sizes[interactions] for p in combinations(every_pair, size)):
+        if any(set(each) <= set(pairs) for each in hopeless):
+            continue
         both = (on_list[first] * on_list[second] for first, second in pairs)
         design = np.column_stack([np.ones(len(counts)), *on_list, *both])
         if _can_be_estimated(design, counts):
             models.append(_fit(design, counts, pairs))
+        else:
+            hopeless.append(pairs)
     if not models:
         advice = "Try fewer interactions" if interactions == "pairs" else "Check the counts"
         raise InputError(

@@ -7,6 +7,7 @@ import numpy as np
 from tbdx_core.arrays import Array
 from tbdx_core.burden.distributions import Beta, Gamma, SplitLogNormal, Uncertain, Uniform
 from tbdx_core.burden.propagation import Calculation, Derived
+from tbdx_core.errors import InputError
 
 PER = 100_000
 FEWEST_TREATED = 30
@@ -69,6 +70,8 @@ def from_survey(
     hiv: float = 0,
 ) -> Calculation:
     """Both methods, and their ensemble. `coverage` is by default the survey's share treated."""
+    if untreated % 1 or treated % 1:
+        raise InputError("The survey's cases are counts of people, so they must be whole numbers.")
     coverage = treated / (untreated + treated) if coverage is None else coverage
     assumed = by_duration(prevalence, coverage, hiv)
     measures = by_ratio(prevalence, untreated, treated) if treated else {}

@@ -21,6 +21,8 @@ from tbdx_core.charts.style import (
 from tbdx_core.interval import Estimate
 from tbdx_core.reports.numbers import count
 
+_FIXED_LEGEND = {"traceorder": "normal", "itemclick": False, "itemdoubleclick": False}
+
 
 def treated_and_untreated(figures: Mapping[str, Compared]) -> go.Figure:
     """Two bars as long as incidence, with its interval beneath each."""
@@ -34,7 +36,7 @@ def treated_and_untreated(figures: Mapping[str, Compared]) -> go.Figure:
         {
             "type": "scatter",
             "mode": "markers",
-            "name": "Incidence, with its interval",
+            "name": "Incidence",
             "x": mean,
             "y": [0.38, 1.38],
             "marker": {"color": WHISKER, "size": 8},
@@ -47,14 +49,12 @@ def treated_and_untreated(figures: Mapping[str, Compared]) -> go.Figure:
     ]
     return figure(
         traces,
-        175,
+        190,
         barmode="stack",
         bargap=0.45,
         showlegend=True,
-        legend=LEGEND_ABOVE
-        | {"traceorder": "normal", "xref": "container", "itemclick": False}
-        | {"itemdoubleclick": False},
-        xaxis=axis(tickformat="~s", rangemode="tozero"),
+        legend=LEGEND_ABOVE | _FIXED_LEGEND,
+        xaxis=axis(tickformat="~s", tickangle=0, nticks=6, rangemode="tozero"),
         yaxis=row_axis(["As notified", "Corrected"]),
     )
 

@@ -7,13 +7,12 @@ import pandas as pd
 from tbdx_core.burden.capture_recapture import CaseLists
 from tbdx_core.errors import InputError
 from tbdx_core.inputs.columns import find_header, named_columns
+from tbdx_core.inputs.numbers import NumberError, parse_number
 from tbdx_core.inputs.sheet import Sheet, TableError, as_text, at, folded
 
 RESISTANCE_COLUMNS = ("tested", "resistant", "rr_incidence")
 _COUNT_HEADERS = ("count", "cases", "frequency", "freq", "n")
-_ON_LIST = dict.fromkeys(("1", "1.0", "1,0", "yes", "y", "true"), 1) | dict.fromkeys(
-    ("0", "0.0", "0,0", "no", "n", "false"), 0
-)
+_WORDS = {"yes": 1, "y": 1, "true": 1, "no": 0, "n": 0, "false": 0}
 
 
 def read_case_lists(sheets: list[Sheet]) -> CaseLists:
@@ -23,14 +22,15 @@ def read_case_lists(sheets: list[Sheet]) -> CaseLists:
     counts: dict[tuple[int, ...], float] = {}
     problems = []
     for row, (*marks, cases) in zip(table.index, table.to_numpy().tolist(), strict=True):
-        unclear = [
-            at(row, name, f"{mark!r} is not 1 (on this list) or 0 (not on it).")
-            for name, mark in zip(names, marks, strict=True)
-            if mark.casefold() not in _ON_LIST
-        ]
-        if unclear:
-            problems += unclear
-        elif not any(pattern := tuple(_ON_LIST[mark.casefold()] for mark in marks)):
+        flags = [_on_list(mark) for mark in marks]
+        pattern = tuple(flag for flag in flags if flag is not None)
+        if None in flags:
+            problems += [
+                at(row, name, f"{mark!r} is not 1 or 0. Every column but the count is a list.")
+                for name, mark, flag in zip(names, marks, flags, strict=True)
+                if flag is None
+            ]
+        elif not any(pattern):
             if cases > 0:
                 problems.append(f"Row {row} counts cases on no list, which cannot be observed.")
         elif pd.isna(cases):
@@ -44,6 +44,14 @@ def read_case_lists(sheets: list[Sheet]) -> CaseLists:
     if not any(counts.values()):
         raise InputError("The table has no cases.")
     return CaseLists(tuple(names), counts)
+
+
+def _on_list(mark: str) -> int | None:
+    try:
+        number = parse_number(mark)
+    except NumberError:
+        return _WORDS.get(mark.casefold())
+    return int(number) if number in (0, 1) else None
 
 
 def _list_columns(sheets: list[Sheet]) -> tuple[str, list[str]]:

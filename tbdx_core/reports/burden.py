@@ -4,16 +4,17 @@ from tbdx_core.analysis.burden.comparison import Comparison, published_inputs
 from tbdx_core.analysis.burden.forms import Output
 from tbdx_core.analysis.settings import Settings
 from tbdx_core.burden.correction import Basis
+from tbdx_core.inputs.dataset import ALL
 from tbdx_core.interval import Estimate
 from tbdx_core.reports.numbers import Written, count, number, share
-from tbdx_core.reports.sentences import prevalence_caveat
+from tbdx_core.reports.sentences import prevalence_caveat, where_and_when
 
 FIGURES = {
     "coverage": Output("People with TB who are treated", "share", "treatment coverage"),
-    "notified": Output("Notified with TB", unit="new and relapse, all forms"),
-    "untreated": Output("Have TB but are not treated", unit="or are treated but not notified"),
+    "notified": Output("Notified with TB", unit="all forms"),
+    "untreated": Output("Have TB but are not treated", unit="or not notified"),
     "incidence": Output("Fall ill with TB", unit="incidence"),
-    "deaths": Output("Die of TB", unit="by the case-fatality method"),
+    "deaths": Output("Die of TB", unit="by case fatality"),
     "deaths_averted": Output("Saved by treatment", unit="deaths averted"),
 }
 METHODS = {
@@ -35,11 +36,24 @@ def written(estimate: Estimate, output: Output, change: bool = False) -> Written
     return {"count": count, "share": share, "number": number}[output.kind](estimate, change)
 
 
+def opening(comparison: Comparison) -> str:
+    """Where and when, admitting to any members that are left out."""
+    data, area = comparison.results.data, comparison.area
+    if not comparison.left_out:
+        return where_and_when(data, area)
+    counted = f"{len(comparison.baselines)} of {len(data.members(area))} {data.nouns}"
+    return (
+        f"In {counted} in {data.year}"
+        if area == ALL
+        else f"{where_and_when(data, area)} ({counted})"
+    )
+
+
 def caveat(settings: Settings) -> str:
     return f"An exploration, not WHO's estimates. {prevalence_caveat(settings)}"
 
 
-def who_method(comparison: Comparison) -> str:
+def _who_method(comparison: Comparison) -> str:
     """How WHO estimates this country's incidence. Empty for a group, or a user's own figures."""
     row = published_inputs(comparison.results.data, comparison.area).get(comparison.area)
     return f"WHO's 2022 report based incidence here on {METHODS[row.method]}." if row else ""
@@ -49,7 +63,7 @@ def explanations(comparison: Comparison) -> list[str]:
     """What a reader must know before quoting the figures."""
     data, left_out = comparison.results.data, comparison.left_out
     texts = [
-        who_method(comparison),
+        _who_method(comparison),
         *(_EFFECTS[basis] for basis in comparison.bases),
         "False positives are removed from pulmonary notifications only. Extrapulmonary "
         "notifications stay as they are.",

@@ -35,9 +35,13 @@ class Comparison:
         return [b for b in Basis if any(each.basis == b for each in self.baselines.values())]
 
     @property
+    def is_pooled(self) -> bool:
+        return self.area not in self.baselines
+
+    @property
     def left_out(self) -> list[str]:
         """A group's members that have no estimate of incidence."""
-        members = () if self.area in self.baselines else self.results.data.members(self.area)
+        members = self.results.data.members(self.area) if self.is_pooled else ()
         return [code for code in members if code not in self.baselines]
 
     @property

@@ -56,13 +56,14 @@ def list_findings(lists: CaseLists, models: Sequence[ListModel]) -> Findings:
     rivals = [model.total.mean for model in models if model.aic < chosen.aic + _NEARLY_AS_GOOD]
     if not lo <= min(rivals) <= max(rivals) <= hi:
         warnings.append(
-            f"Models that fit nearly as well give totals from {min(rivals):,.0f} to "
-            f"{max(rivals):,.0f}, so the interval is too narrow."
+            f"Models that fit nearly as well give totals from {min(rivals):.0f} to "
+            f"{max(rivals):.0f}, so the interval is too narrow."
         )
     if chosen.unlisted.mean > lists.observed:
         warnings.append(
             "Most of this total is on no list, so it rests on the model more than on the data."
         )
+    choice = f" It has the lowest AIC of the {len(models)} that can be estimated."
     return Findings(
         {
             "total": chosen.total,
@@ -71,8 +72,8 @@ def list_findings(lists: CaseLists, models: Sequence[ListModel]) -> Findings:
         },
         tuple(warnings),
         (
-            f"{lists.observed:,.0f} cases are listed. Lists that depend on each other in this "
-            f"model: {dependence(lists, chosen)}.",
+            f"{lists.observed:.0f} cases are listed. Lists that depend on each other in this "
+            f"model: {dependence(lists, chosen)}.{choice * (len(models) > 1)}",
         ),
     )
 

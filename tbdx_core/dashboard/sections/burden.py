@@ -17,13 +17,12 @@ from tbdx_core.dashboard import blocks, exhibits, shell
 from tbdx_core.dashboard.sections import outcomes, places
 from tbdx_core.inputs.burden import BASES
 from tbdx_core.interval import Estimate
-from tbdx_core.reports.burden import FIGURES, caveat, explanations, written
+from tbdx_core.reports.burden import FIGURES, caveat, explanations, opening, written
 from tbdx_core.reports.markup import Card, emphasis
 from tbdx_core.reports.numbers import count, share, whole
 from tbdx_core.reports.sentences import where_and_when
 
 _BASES = {Basis.SURVEY: "A prevalence survey", Basis.NOTIFICATIONS: "Notifications"}
-_MOST_WARNINGS = 1  # more are gathered below the figures, so that they don't bury them
 
 
 def show(view: View) -> None:
@@ -32,6 +31,7 @@ def show(view: View) -> None:
         blocks.headline(data.why_left_out(view.area), "Choose another area or year in the sidebar.")
         return
     results = shell.results(view.settings.today, view.area)
+    places.invite_to_choose(view)
     # The answer leads, but depends on the controls beneath it.
     answer, choices = st.container(), st.container()
     found = None
@@ -49,7 +49,6 @@ def show(view: View) -> None:
 def _published(view: View) -> Comparison:
     country = published_inputs(view.settings.dataset, view.area).get(view.area)
     basis = _choose_basis(view.area, BASES[country.method] if country else None)
-    places.invite_to_choose(view)
     return with_published_incidence(view.settings, view.area, basis)
 
 
@@ -114,32 +113,33 @@ def _comparison(found: Comparison) -> None:
     blocks.headline(_sentence(found), caveat(found.results.settings))
     if any(flag.is_serious for flag in found.results.flags(found.area)):
         outcomes.warnings(found.results, found.area)
-    if len(found.warnings) == _MOST_WARNINGS:
-        blocks.notice(found.warnings[0])
-    blocks.table(
-        ["", "As notified", "False positives removed", "Change"],
-        [_row(name, found) for name in FIGURES],
-        "Burden as notified and with false positives removed",
-    )
+    for text in () if found.is_pooled else found.warnings:
+        blocks.notice(text)
     exhibits.chart(
         treated_and_untreated(found.figures),
         "People treated and not treated, as notified and with false positives removed. The table "
-        "above has the figures.",
+        "below has the figures.",
         "burden",
     )
+    blocks.table(
+        ["", "As notified", Markup("Corrected<small>false positives removed</small>"), "Change"],
+        [_row(name, found) for name in FIGURES],
+        "Burden as notified and with false positives removed",
+    )
+    exhibits.csv_download(found.table, "burden")
 
 
 def _sentence(found: Comparison) -> Markup:
     """It names coverage where that moves, and otherwise incidence."""
     name = "coverage" if Basis.SURVEY in found.bases else "incidence"
-    figure = found.figures[name]
     before, after = (
-        written(e, FIGURES[name]).value for e in (figure.as_notified, figure.corrected)
+        f"{each.mean:.0%}" if name == "coverage" else count(each).value
+        for each in (found.figures[name].as_notified, found.figures[name].corrected)
     )
     template = "{}, removing about {} false positives "
     template += "takes {} from {} to {}." if before != after else "leaves {} at about {}."
     return Markup(template).format(
-        where_and_when(found.results.data, found.area),
+        opening(found),
         emphasis(count(found.figures["notified"].change.times(-1)).value, "false_positive"),
         FIGURES[name].unit,
         emphasis(before),
@@ -151,7 +151,7 @@ def _row(name: str, found: Comparison) -> list[object]:
     figure, output = found.figures[name], FIGURES[name]
     is_reported = name == "notified"
     return [
-        Markup("{} <span>{}</span>").format(output.label, output.unit),
+        Markup("{}<small>{}</small>").format(output.label, output.unit),
         emphasis(whole(figure.as_notified.mean))
         if is_reported
         else written(figure.as_notified, output),
@@ -161,8 +161,9 @@ def _row(name: str, found: Comparison) -> list[object]:
 
 
 def _notes(found: Comparison) -> None:
-    if len(found.warnings) > _MOST_WARNINGS:
-        blocks.notice("Some countries notify more cases than WHO estimates.", items=found.warnings)
+    if found.is_pooled and found.warnings:
+        blocks.notice("In this group:", items=found.warnings)
     source = f"False positives: from {found.results.method(found.area)}."
-    blocks.notice("Before you quote these figures", "info", [*explanations(found), source])
-    exhibits.csv_download(found.table, "burden")
+    rounding = "Figures are rounded according to their intervals, so they may not add up."
+    texts = [*explanations(found), source, rounding]
+    blocks.notice(emphasis("Before you quote these figures"), "info", texts)

@@ -25,7 +25,8 @@ _INTERACTIONS: dict[str, Interactions] = {
     "All pairs": "pairs",
 }
 _MOST_MODELS_SHOWN = 8
-_BOX_WIDTH = 105
+_ANSWER_AND_FORM = (2, 3)
+_ROW_WIDTH, _BEST_WIDTH, _BOUND_WIDTH = 506, 260, 115  # pixels
 
 
 def show() -> None:
@@ -47,16 +48,16 @@ def show() -> None:
 
 def _form(calculator: Calculator) -> None:
     blocks.paragraph(f"{calculator.explanation} {calculator.example_source}")
-    answer = st.container()
-    with st.container(gap="xsmall"):
+    answer, form = st.columns(_ANSWER_AND_FORM, gap="medium")
+    with form, st.container(gap="xsmall"):
         entries = {field.name: _entry(calculator, field) for field in calculator.fields}
-    taylor = st.toggle(
-        "Use WHO's Taylor series",
-        key="burden-taylor",
-        persist_state="session",
-        help="Off, the central figure is the formula at your best estimates, and the interval is "
-        "simulated. On, both come from WHO's second-order approximation, wherever it holds.",
-    )
+        taylor = st.toggle(
+            "Use WHO's Taylor series",
+            key="burden-taylor",
+            persist_state="session",
+            help="Off, the central figure is the formula at your best estimates, and the interval "
+            "is simulated. On, both come from WHO's second-order approximation, wherever it holds.",
+        )
     with answer, blocks.reporting_errors():
         findings = calculator.run(entries, taylor)
         given = {
@@ -79,7 +80,7 @@ def _entry(calculator: Calculator, field: Field) -> Entry:
         key = f"burden-{calculator.name}-{field.name}-{part}"
         # A box that starts empty can be emptied again, so the example is put in through its state.
         st.session_state.setdefault(
-            key, None if example is None else round(example * scale, 6) + 0.0
+            key, None if example is None else float(round(example * scale, 6))
         )
         typed = st.number_input(
             text,
@@ -95,12 +96,14 @@ def _entry(calculator: Calculator, field: Field) -> Entry:
         )
         return None if typed is None else typed / scale
 
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        best = box("best", label, 400, quantity.help or None)
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+        best = box(
+            "best", label, _BEST_WIDTH if field.has_bounds else _ROW_WIDTH, quantity.help or None
+        )
         if not field.has_bounds:
             return Entry(best)
         return Entry(
-            best, box("lo", "Lower bound", _BOX_WIDTH), box("hi", "Upper bound", _BOX_WIDTH)
+            best, box("lo", "Lower bound", _BOUND_WIDTH), box("hi", "Upper bound", _BOUND_WIDTH)
         )
 
 
@@ -110,15 +113,16 @@ def _case_lists() -> None:
         "list a column, with 1 for on it and 0 for not, and count the cases with each pattern. "
         "It assumes that records are matched well, in a closed population. The example is invented."
     )
-    answer = st.container()
-    choice = st.radio(
+    answer, form = st.columns(_ANSWER_AND_FORM, gap="medium")
+    choice = form.radio(
         "Lists that depend on each other",
         list(_INTERACTIONS),
         horizontal=True,
         key="burden-interactions",
         persist_state="session",
     )
-    read = _table("lists", tables.example_lists())
+    with form:
+        read = _table("lists", tables.example_lists())
     with answer, blocks.reporting_errors():
         lists = read_case_lists(read())
         models = fit_models(lists, _INTERACTIONS[choice])
@@ -148,8 +152,9 @@ def _fluoroquinolone() -> None:
         "those found resistant, and its rifampicin-resistant incidence, which is its weight. The "
         "example is invented."
     )
-    answer = st.container()
-    read = _table("fluoroquinolone", tables.example_resistance_tests())
+    answer, form = st.columns(_ANSWER_AND_FORM, gap="medium")
+    with form:
+        read = _table("fluoroquinolone", tables.example_resistance_tests())
     with answer, blocks.reporting_errors():
         tests = read_resistance_tests(read())
         settings = {name: " ".join(f"{n:.0f}" for n in column) for name, column in tests.items()}
