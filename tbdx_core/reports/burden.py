@@ -71,6 +71,8 @@ def explanations(comparison: Comparison) -> list[str]:
         "deaths that WHO publishes. Coverage is capped at 100%.",
         f"Incidence: {comparison.source}.",
     ]
+    if comparison.is_pooled:
+        texts.append("A group's coverage weights each country by its uncorrected incidence.")
     if left_out:
         names = ", ".join(map(data.name, left_out))
         texts.append(f"Left out, for want of an estimate of incidence: {names}.")
