@@ -15,7 +15,7 @@ from tbdx_core.analysis.accuracy.task import Analysis
 from tbdx_core.fitting.embedded import Embedded
 from tbdx_core.inputs.accuracy.study import Study
 
-SURVEYS, IMPUTED_SURVEYS = 100, 10
+SURVEYS, IMPUTED_SURVEYS = 100, 5
 TRUTH = {Measure("", PREVALENCE): survey.Survey().prevalence} | {
     Measure(test, name): value
     for test, *values in zip(survey.TESTS, survey.SENSITIVITIES, survey.SPECIFICITIES, strict=True)

@@ -6,14 +6,14 @@
 data {
   int<lower=1> n_coefficients;
   int<lower=1> n_terms;
-  int<lower=1> n_paths;
   int<lower=1> n_factors;
+  int<lower=1> n_paths;
   int<lower=1> n_patterns;
 
   matrix[n_terms, n_coefficients] design;
-  array[n_factors] int<lower=1, upper=n_terms> factors;  // the terms of each path in turn
-  array[n_paths + 1] int<lower=1> first_factor;
-  array[n_patterns + 1] int<lower=1> first_path;         // a pattern's paths are adjacent
+  // The terms of each path. A path with fewer than the most is padded with n_terms + 1.
+  array[n_factors, n_paths] int<lower=1, upper=n_terms + 1> factors;
+  array[n_patterns + 1] int<lower=1> first_path;  // a pattern's paths are adjacent
   vector<lower=0>[n_patterns] people;
 
   vector[n_coefficients] prior_mean;
@@ -24,14 +24,6 @@ data {
   vector[n_coefficients] origin;
   matrix[n_coefficients, n_coefficients] axes;
 }
-transformed data {
-  vector[n_factors] each_factor = rep_vector(1, n_factors);
-  vector[n_paths] each_path = rep_vector(1, n_paths);
-  array[n_paths] int paths;
-  for (path in 1:n_paths) {
-    paths[path] = path;
-  }
-}
 parameters {
   vector[n_coefficients] position;
 }
@@ -39,11 +31,15 @@ transformed parameters {
   vector[n_coefficients] coefficients = origin + axes * position;
 }
 model {
-  vector[n_terms] log_term = log(Phi(design * coefficients));
-  vector[n_paths] path_chance = exp(
-    csr_matrix_times_vector(n_paths, n_terms, each_factor, factors, first_factor, log_term));
-  vector[n_patterns] pattern_chance =
-    csr_matrix_times_vector(n_patterns, n_paths, each_path, paths, first_path, path_chance);
+  vector[n_terms + 1] term = append_row(Phi(design * coefficients), 1);
+  vector[n_paths] path_chance = term[factors[1]];
+  vector[n_patterns] pattern_chance;
+  for (f in 2:n_factors) {
+    path_chance = path_chance .* term[factors[f]];
+  }
+  for (p in 1:n_patterns) {
+    pattern_chance[p] = sum(path_chance[first_path[p]:(first_path[p + 1] - 1)]);
+  }
 
   target += dot_product(people, log(pattern_chance));
   target += normal_lpdf(coefficients | prior_mean, prior_sd);

@@ -1,5 +1,7 @@
 """Imputation by chained equations, on counts of people and not on each one."""
 
+from itertools import combinations
+
 import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit, log_expit
@@ -14,13 +16,17 @@ _INTERCEPT_SD, _SLOPE_SD = 10.0, 2.5
 
 def imputed(patterns: Patterns, rng: np.random.Generator) -> Patterns:
     """One completed study. Each test in turn is drawn from its logistic regression on the other
-    tests and the covariates."""
+    tests, their pairs and the covariates."""
     origins, counts = np.arange(len(patterns.counts)), patterns.counts
     results = patterns.results.clip(min=NEGATIVE)
     for test in np.tile(np.flatnonzero(~patterns.tested.all(axis=0)), _CYCLES):
         known = patterns.tested[origins, test]
         others = np.delete(results, test, axis=1)
-        predictors = np.column_stack([np.ones(len(counts)), patterns.dummies[origins], others])
+        # Under a latent class, two positive results say less than twice what one does.
+        pairs = [one * other for one, other in combinations(others.T, 2)]
+        predictors = np.column_stack(
+            [np.ones(len(counts)), patterns.dummies[origins], others, *pairs]
+        )
         coefficients = _drawn(predictors[known], results[known, test], counts[known], rng)
         chance = np.where(known, results[:, test], expit(predictors @ coefficients))
         positives = rng.binomial(counts, chance)

@@ -132,7 +132,9 @@ def _ratios(
 
 
 def _by_group(model: Model, tallies: Array) -> Measures:
+    groups = np.unique(model.patterns.groups)
     return {
         Measure("", PREVALENCE, GROUPS[group]): _prevalence(tallies[group].sum(axis=0))
-        for group in np.unique(model.patterns.groups)
+        for group in groups
+        if len(groups) > 1
     }

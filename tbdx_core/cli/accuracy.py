@@ -65,7 +65,8 @@ Aim = Annotated[
     Option(metavar="MEASURE=VALUE", help="The sensitivity or specificity that picks the cut-off."),
 ]
 Compare = Annotated[
-    bool, Option("--compare", help="Also fit the other methods, and add a method column.")
+    bool,
+    Option("--compare", help="Add the other methods (mice only if chosen), in a method column."),
 ]
 
 

@@ -29,16 +29,18 @@ def program() -> Program:
 
 
 def stan_data(model: Model, likelihood: Likelihood, mode: Mode) -> StanData:
-    factors, (mean, sd) = likelihood.factors, model.prior
+    (paths, terms), (mean, sd) = likelihood.factors.shape, model.prior
+    lengths = np.diff(likelihood.factors.indptr)
+    factors = np.full((paths, lengths.max()), terms)
+    factors[np.arange(lengths.max()) < lengths[:, None]] = likelihood.factors.indices
     return {
         "n_coefficients": model.size,
-        "n_terms": factors.shape[1],
-        "n_paths": factors.shape[0],
-        "n_factors": factors.nnz,
+        "n_terms": terms,
+        "n_factors": factors.shape[1],
+        "n_paths": paths,
         "n_patterns": len(likelihood.counts),
         "design": likelihood.design.tolist(),
-        "factors": (factors.indices + 1).tolist(),
-        "first_factor": (factors.indptr + 1).tolist(),
+        "factors": (factors.T + 1).tolist(),
         "first_path": (likelihood.summands.indptr + 1).tolist(),
         "people": likelihood.counts.astype(float).tolist(),
         "prior_mean": mean.tolist(),
@@ -51,18 +53,20 @@ def _starting_at(mode: Mode) -> StanData:
     return {"origin": mode.coefficients.tolist(), "axes": (_DISPERSION * mode.spread).tolist()}
 
 
-def fit_model(
-    engine: Engine, model: Model, seed: int, report: Report | None = None, draws: int = 1000
-) -> StanFit:
-    """The first attempt that converges, or else the last. `draws` is for each of four chains."""
+def fit_model(engine: Engine, model: Model, seed: int, report: Report | None = None) -> StanFit:
+    """The first attempt that converges, or else the last. Check its diagnostics."""
     likelihood = Likelihood.of(model)
     best, *rivals = find_modes(model, likelihood, np.random.default_rng(seed))
     data = stan_data(model, likelihood, best)
-    quick = Plan(seed, warmup=300, draws_per_chain=draws, adapt_delta=0.9)
-    careful = replace(quick, warmup=700, draws_per_chain=2 * draws, adapt_delta=0.98)
-    plans = [quick, careful, replace(careful, draws_per_chain=4 * draws, adapt_delta=0.998)]
+    quick = Plan(seed, warmup=300, adapt_delta=0.9)
+    careful = replace(quick, warmup=700, draws_per_chain=2500, adapt_delta=0.98)
+    plans = [quick, careful]
+    if rivals:
+        engine = _FromTwoPeaks(engine, rivals[0], engine.label)
+    else:  # with one peak, patience can still help
+        plans.append(replace(careful, draws_per_chain=5000, adapt_delta=0.998))
     return first_converged(
-        _FromTwoPeaks(engine, rivals[0], engine.label) if rivals else engine,
+        engine,
         program(),
         [(data, plan) for plan in plans],
         {name: f"coefficients[{place}]" for place, name in enumerate(model.names, 1)},

@@ -123,13 +123,11 @@ def agreement_verdict(answer: Answer) -> tuple[str, bool]:
     """A sentence, and whether the model fits."""
     surprising, patterns = sum(each.is_surprising for each in answer.patterns), len(answer.patterns)
     fits = surprising <= 0.1 * patterns  # twice the share that chance alone would give
-    counted = (
-        f"{surprising} of {patterns} patterns of results are outside the range that it expects"
-    )
+    counted = f"Patterns of results outside the expected range: {surprising} of {patterns}."
     if fits:
-        return f"The model reproduces the data: {counted}.", True
+        return f"The model reproduces the data. {counted}", True
     return (
-        f"The model fits poorly: {counted}. The estimates may be far off. Some tests probably "
+        f"The model fits poorly, so the estimates may be far off. {counted} Some tests probably "
         "share a mechanism that has not been declared.",
         False,
     )
@@ -137,3 +135,10 @@ def agreement_verdict(answer: Answer) -> tuple[str, bool]:
 
 def measure_name(measure: Measure) -> str:
     return "Prevalence" if measure.name == PREVALENCE else f"{measure.test}: {measure.name}"
+
+
+def row_name(measure: Measure, findings: Findings) -> str:
+    """The test, with a score's cut-off and any group of people."""
+    score = findings.request.score
+    cut_off = f" ≥ {findings.cut_off:g}" if score and score.test == measure.test else ""
+    return measure.test + cut_off + (measure.stratum and f", {measure.stratum}")

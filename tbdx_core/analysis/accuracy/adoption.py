@@ -65,4 +65,4 @@ def _matched(parameter: Parameter, found: Estimate, factor: float) -> Adopted:
         sd = spread.high
     allowed = float(np.clip(sd, spread.low, spread.high))
     is_capped = bool(centre != median or allowed != sd)
-    return Adopted(parameter, found, round(centre, 4), round(allowed, 2), is_capped)
+    return Adopted(parameter, found, round(centre, 3), round(allowed, 2), is_capped)

@@ -1,6 +1,7 @@
 """What an analysis found, and the file that holds it. docs/test-accuracy.md describes the file."""
 
 from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -75,7 +76,7 @@ class Findings:
     curve: dict[float, Answer]  # at each of a score's cut-offs
     cut_off: float | None  # the one that `answer` and `others` use
 
-    @property
+    @cached_property
     def request(self) -> Request:
         return Request.from_payload(self.stored.request)
 

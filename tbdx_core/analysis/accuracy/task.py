@@ -85,12 +85,13 @@ class Analysis:
         request = self.request
         if request.assumptions.dependence:
             yield self.latent_class(request.method, INDEPENDENT)
-        methods = list(METHODS.values()) if request.has_gaps else []
-        has_composite = 0 < len(request.bacteriological) < len(self.patterns.tests)
-        wanted = [(LATENT_CLASS, method) for method in methods if method is not request.method]
-        wanted += [
-            (COMPOSITE, m) for m in methods or [COMPLETE_CASE] if m.fills_gaps and has_composite
-        ]
+        # Imputation takes many fits, so it is in the comparison only if it was chosen.
+        methods = [each for each in METHODS.values() if each is not MICE or request.method is MICE]
+        wanted = [(LATENT_CLASS, each) for each in methods if each is not request.method]
+        if 0 < len(request.bacteriological) < len(self.patterns.tests):
+            wanted += [(COMPOSITE, each) for each in methods if each.fills_gaps]
+        if not request.has_gaps:  # then the methods are all the same
+            wanted = [each for each in wanted if each == (COMPOSITE, COMPLETE_CASE)]
         for approach, method in wanted:
             try:
                 yield self.composite(method) if approach == COMPOSITE else self.latent_class(method)

@@ -11,7 +11,7 @@ from tbdx_core.inputs.accuracy.codes import meanings, spelling
 from tbdx_core.inputs.columns import ROWS_ABOVE_HEADER
 from tbdx_core.inputs.sheet import Cell, Sheet, TableError, as_text, folded
 
-_COUNT = ("count", "n", "freq", "frequency", "effectif", "recuento", "frecuencia", "contagem")
+_COUNT = ("count", "freq", "frequency", "effectif", "recuento", "frecuencia", "contagem")
 _ELIGIBLE = ("eligible", "elegible", "elegivel")
 _TOTAL = ("total", "totals", "grand total", "totaux", "total general", "total geral")
 _MOST_CODES = 8
@@ -32,9 +32,13 @@ class Columns:
         """How many rows hold each of a column's values."""
         return {name: Counter(texts) for name, texts in self.texts.items()}
 
-    @property
+    @cached_property
     def count(self) -> str | None:
-        return next((name for name in self.cells if folded(name) in _COUNT), None)
+        """A column named `n` is one too, unless it just numbers the rows."""
+        named = [name for name in self.cells if folded(name) in _COUNT]
+        numbering = [str(row) for row in range(1, len(self.row_numbers) + 1)]
+        named += [name for name in "nN" if self.texts.get(name, numbering) != numbering]
+        return next(iter(named), None)
 
     @property
     def eligible(self) -> str | None:

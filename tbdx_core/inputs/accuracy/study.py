@@ -96,6 +96,8 @@ def read_study(columns: Columns, roles: Roles) -> Study:
         _check_size(each)
 
     notes = list(columns.notes)
+    if columns.count and columns.count.casefold() != "count":
+        notes.append(f"Column {columns.count!r} was read as the number of people in each row.")
     unused = [name for name in columns.choices if name not in (*tests, *covariates)]
     if roles.tests is None and unused:
         notes.append(f"Not used, as they are not positive or negative: {', '.join(unused)}.")
@@ -115,7 +117,7 @@ def _unknown_code(columns: Columns, name: str, value: str) -> str:
         columns.row_numbers[columns.texts[name].index(value)],
         name,
         f"{value!r} is not a known result code. Say whether it is positive, negative or missing, "
-        f"as in --code {value}=negative.",
+        f"as in --code {value}=negative, or leave the column out of the tests.",
     )
 
 

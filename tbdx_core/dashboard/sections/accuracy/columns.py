@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import streamlit as st
 
@@ -36,6 +37,10 @@ class Source:
 
     def key(self, name: str) -> str:
         return f"accuracy-{self.id}-{name}"
+
+    def kept(self, name: str) -> dict[str, Any]:
+        """For a widget that keeps its value while a problem in an earlier step hides it."""
+        return {"key": self.key(name), "persist_state": "session"}
 
 
 @st.cache_resource(show_spinner=False)
@@ -92,13 +97,15 @@ def describe(source: Source) -> Study:
         "Tests",
         columns.choices,
         survey.TESTS if source.is_example else columns.likely_tests({}),
-        key=source.key("tests"),
+        wrap=True,
+        **source.kept("tests"),
         help="Symptom screens and X-rays count too. Three or more work best.",
     )
     covariates = right.multiselect(
         "Groups of people (optional)",
         columns.choices,
-        key=source.key("covariates"),
+        wrap=True,
+        **source.kept("covariates"),
         placeholder="Such as HIV status",
         help="Covariates: columns that divide people into groups which differ in how much TB they "
         "have. Each group gets its own estimate.",
@@ -119,7 +126,7 @@ def _score(source: Source, tests: list[str]) -> tuple[str | None, list[float], T
         "A test that is a score (optional)",
         tests,
         tests.index(survey.CAD) if source.is_example and survey.CAD in tests else None,
-        key=source.key("score"),
+        **source.kept("score"),
         placeholder="None",
         help="Such as computer-aided X-ray reading. Higher scores must point to TB.",
     )
@@ -128,7 +135,7 @@ def _score(source: Source, tests: list[str]) -> tuple[str | None, list[float], T
     typed = second.text_input(
         "Positive at or above",
         str(survey.CAD_CUT_OFF) if source.is_example else "",
-        key=source.key("cut-offs"),
+        **source.kept("cut-offs"),
         placeholder="Find the best cut-off",
         help="One cut-off, or several with spaces between them. Leave it empty to try a spread of "
         "cut-offs and draw the ROC curve.",
@@ -158,7 +165,7 @@ def _codes(source: Source, coded: list[str]) -> dict[str, str]:
     blocks.small("Some results are neither positive nor negative. Say how to read each one.")
     assigned: dict[str, str] = {}
     for column, meaning in zip(st.columns(len(MEANINGS)), MEANINGS, strict=True):
-        chosen = column.multiselect(f"Read as {meaning}", codes, key=source.key(meaning))
+        chosen = column.multiselect(f"Read as {meaning}", codes, **source.kept(meaning))
         if twice := [code for code in chosen if code in assigned]:
             raise InputError(f"{twice[0]!r} has two meanings. Choose one.")
         assigned |= dict.fromkeys(chosen, meaning)

@@ -43,8 +43,8 @@ def _steps(source: Source) -> None:
     compare = st.toggle(
         "Also fit the other methods, to compare",
         True,
-        help="Independent tests, each way of treating missing results, and a composite reference "
-        "standard. It takes longer.",
+        help="Independent tests, other ways of treating missing results, and a composite reference "
+        "standard. Multiple imputation is slow, so it is included only if you chose it above.",
     )
     request = Request.of(
         study, dependence, effects, bacteriological, missing, screening, priors, compare
@@ -67,7 +67,8 @@ def _effects(source: Source, patterns: Patterns) -> dict[str, list[str]]:
         effects[covariate.name] = right.multiselect(
             "Tests whose accuracy differs",
             patterns.tests,
-            key=source.key(f"effects-{covariate.name}"),
+            wrap=True,
+            **source.kept(f"effects-{covariate.name}"),
             placeholder="None",
             label_visibility="collapsed",
         )
@@ -86,12 +87,12 @@ def _dependence(source: Source, tests: tuple[str, ...]) -> list[Dependence]:
         start = suggested[number] if number < len(suggested) else Dependence(())
         left, right = st.columns([3, 2])
         visibility: dict[str, Any] = {"label_visibility": "collapsed"} if number else {}
-        key = source.key(f"group-{number}")
         chosen = left.multiselect(
             "Tests that go wrong together",
             tests,
             [test for test in start.tests if test in tests],
-            key=key,
+            wrap=True,
+            **source.kept(f"group-{number}"),
             placeholder="Add a group",
             **visibility,
         )
@@ -100,7 +101,7 @@ def _dependence(source: Source, tests: tuple[str, ...]) -> list[Dependence]:
             _WHOM,
             list(_WHOM).index(start.classes),
             _WHOM.__getitem__,
-            key=f"{key}-in",
+            **source.kept(f"whom-{number}"),
             **visibility,
         )
         if len(chosen) > 1:
@@ -122,7 +123,8 @@ def _missing(source: Source, patterns: Patterns) -> tuple[list[str], str]:
         "Bacteriological tests",
         patterns.tests,
         patterns.incomplete_tests,
-        key=source.key("bacteriological"),
+        wrap=True,
+        **source.kept(f"bacteriological-{patterns.incomplete_tests}"),
         placeholder="Such as Xpert and culture",
         help="A person with a result from one of these is verified. Together they make the "
         "composite reference standard.",
@@ -133,7 +135,7 @@ def _missing(source: Source, patterns: Patterns) -> tuple[list[str], str]:
         "People who did not have them",
         METHODS,
         format_func=lambda name: METHODS[name].label,
-        key=source.key("missing-method"),
+        **source.kept("missing-method"),
     )
     with right:
         blocks.small(METHODS[missing].help)
@@ -145,7 +147,7 @@ def _priors(source: Source, tests: tuple[str, ...], missing: str) -> tuple[bool,
     screening = st.toggle(
         "This is a community survey, where TB is rare",
         source.is_example,
-        key=source.key("screening"),
+        **source.kept("screening"),
         help="Uses the papers' priors: prevalence is low, and bacteriological tests are seldom "
         "positive without TB. Leave it off for a study of patients.",
     )
@@ -153,7 +155,8 @@ def _priors(source: Source, tests: tuple[str, ...], missing: str) -> tuple[bool,
         "Values that you know from other studies (optional)",
         [name for name in prior_names(tests) if name not in FACTORS],
         format_func=prior_label,
-        key=source.key("priors"),
+        wrap=True,
+        **source.kept("priors"),
         placeholder="None: let the data speak",
         help="Priors. Give the likeliest value, and a range that you are 95% sure of.",
     )
@@ -166,7 +169,7 @@ def _priors(source: Source, tests: tuple[str, ...], missing: str) -> tuple[bool,
         shown = [round(100 * share, 2) for share in usual.get(name, FLAT).shares]
         typed = [
             box.number_input(
-                label, 0.0, 100.0, value, 1.0, key=source.key(f"{name}-{label}-{value}")
+                label, 0.0, 100.0, value, 1.0, **source.kept(f"{name}-{label}-{value}")
             )
             for box, label, value in zip(boxes, ("Likeliest, %", "From", "To"), shown, strict=True)
         ]

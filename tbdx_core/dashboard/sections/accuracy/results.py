@@ -71,9 +71,7 @@ def _factors(findings: Findings) -> None:
 def _accuracy(findings: Findings) -> None:
     answer = findings.answer
     accuracy = {
-        f"{key.test}, {key.stratum}" if key.stratum else key.test: answer.accuracy(
-            key.test, key.stratum
-        )
+        words.row_name(key, findings): answer.accuracy(key.test, key.stratum)
         for key in answer.estimates
         if key.name == SENSITIVITY
     }

@@ -1,0 +1,165 @@
+"""Each method's own logic, on cases whose answers are known."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+from scipy.special import expit, logit, ndtri
+
+from tbdx_core.accuracy.composite import composite
+from tbdx_core.accuracy.cut_offs import Target
+from tbdx_core.accuracy.identifiability import identifiability
+from tbdx_core.accuracy.imputation import imputed
+from tbdx_core.accuracy.measures import Measure, measures, pattern_mixture
+from tbdx_core.accuracy.missing import AS_NEGATIVE, COMPLETE_CASE, grouped, treated
+from tbdx_core.accuracy.model import Assumptions, Dependence, Model
+from tbdx_core.accuracy.patterns import Covariate, Patterns, every_result
+from tbdx_core.accuracy.priors import Prior, screening_priors
+from tbdx_core.analysis.accuracy.adoption import adopted
+from tbdx_core.analysis.accuracy.findings import Answer
+from tbdx_core.diagnosis.cascade import Model as DiagnosisModel
+from tbdx_core.diagnosis.cascade import first_test
+from tbdx_core.diagnosis.notifications import Notifications
+from tbdx_core.diagnosis.priors import UNCERTAIN, Priors
+from tbdx_core.interval import Estimate
+
+SCREENED = Patterns.of(
+    ("xray", "culture"),
+    [[1, 1], [1, 0], [1, -1], [0, 1], [0, 0], [0, -1]],
+    [300, 700, 500, 20, 980, 4000],
+)
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
+
+
+def counts(patterns):
+    merged = patterns.ungrouped
+    return dict(zip(map(tuple, merged.results.tolist()), merged.counts.tolist(), strict=True))
+
+
+def test_complete_case_drops_the_untested_and_negative_fills_them_in(rng):
+    [kept], [filled] = (
+        treated(SCREENED, m, ["culture"], rng) for m in (COMPLETE_CASE, AS_NEGATIVE)
+    )
+    assert counts(kept) == {(1, 1): 300, (1, 0): 700, (0, 1): 20, (0, 0): 980}
+    assert counts(filled) == {(1, 1): 300, (1, 0): 1200, (0, 1): 20, (0, 0): 4980}
+
+
+def test_imputation_follows_the_tested_and_carries_their_uncertainty(rng):
+    studies = [counts(imputed(SCREENED, rng)) for _ in range(40)]
+    assert {study[1, 1] + study[1, 0] for study in studies} == {1500}
+    assert np.mean([study[1, 1] - 300 for study in studies]) == pytest.approx(150, abs=8)
+    added = [study[0, 1] - 20 for study in studies]
+    assert np.mean(added) == pytest.approx(80, abs=12)
+    # With the rate taken as known, the sd would be only 9.
+    assert np.std(added) == pytest.approx(stats.betabinom(4000, 20, 980).std(), rel=0.35)
+
+
+def test_the_composite_is_positive_if_any_reference_is(rng):
+    rows = [[1, 1, 0], [0, 0, 1], [1, 1, 1], [1, 0, 0], [0, 0, 0], [-1, 1, 1]]
+    patterns = Patterns.of(("xray", "xpert", "culture"), rows, [5, 4, 10, 30, 70, 2])
+    found = composite(patterns, ("xpert", "culture"), rng)
+    shapes = {("", "prevalence"): (22, 101), ("xray", "sensitivity"): (16, 5)}
+    shapes["xray", "specificity"] = (71, 31)
+    assert len(found) == len(shapes)
+    for key, shape in shapes.items():
+        assert stats.kstest(found[Measure(*key)], stats.beta(*shape).cdf).pvalue > 0.001
+
+
+def test_mnar_applies_the_papers_factors(rng):
+    factors = {"unverified_factor": 0.5, "ineligible_factor": 0.1, "positivity_factor": 0.8}
+    priors = {name: Prior(ndtri(value), 1e-9) for name, value in factors.items()}
+    model = Model(grouped(SCREENED, ["culture"]), Assumptions(priors=priors))
+    draws = np.tile(ndtri([0.1, 0.15, 0.01, 0.9, 0.7]), (2000, 1))
+    found = {key: x.mean() for key, x in pattern_mixture(model, draws, rng, ["culture"]).items()}
+    at_random = measures(model, draws, rng, by_group=True)
+    verified = at_random[Measure("", "prevalence", "verified")].mean()
+    assert found["", "prevalence", "verified"] == pytest.approx(verified, rel=0.005)
+    assert found["", "prevalence", "eligible but unverified"] == pytest.approx(
+        verified / 2, rel=0.005
+    )
+    assert found["", "prevalence", "ineligible"] == pytest.approx(verified / 10, rel=0.005)
+    cases = verified * np.array([2000, 500 * 0.5, 4000 * 0.1])
+    assert found["", "prevalence", ""] == pytest.approx(cases.sum() / 6500, rel=0.005)
+    confirmed = 300 * 0.063 / (0.063 + 0.00135) + 20 * 0.007 / (0.007 + 0.00765)  # Bayes' rule
+    sensitivity = (confirmed + cases[1:].sum() * 0.7 * 0.8) / cases.sum()
+    assert found["culture", "sensitivity", ""] == pytest.approx(sensitivity, rel=0.005)
+
+
+@pytest.mark.parametrize(
+    ("tests", "populations", "groups", "unknowns", "determined"),
+    [
+        ("ab", 1, [], 5, 3),
+        ("ab", 2, [], 6, 6),  # Hui and Walter's design
+        ("abc", 1, [], 7, 7),
+        ("abc", 1, ["ab"], 9, 7),
+        ("abcd", 1, ["ab"], 11, 11),
+        ("abcd", 1, ["ab", "cd"], 13, 11),  # 15 degrees of freedom, but in effect two tests
+    ],
+)
+def test_identifiability(tests, populations, groups, unknowns, determined):
+    results = every_result([True] * len(tests))
+    covariates = [Covariate("place", tuple("xy"[:populations]))]
+    levels = np.repeat(range(populations), len(results))
+    patterns = Patterns.of(tests, np.tile(results, (populations, 1)), None, covariates, levels)
+    found = identifiability(
+        Model(patterns, Assumptions(tuple(Dependence(tuple(g)) for g in groups)))
+    )
+    assert (found.unknowns, found.from_data) == (unknowns, determined)
+    assert bool(found.warning) == (not found.is_answerable) == (determined < unknowns)
+
+
+def test_patterns_that_nobody_had_still_inform():
+    in_agreement = Patterns.of("abc", [[0, 0, 0], [1, 1, 1]], [50, 50])
+    assert not identifiability(Model(in_agreement, Assumptions())).warning
+
+
+def test_the_screening_preset_has_a_variance_of_a_tenth():
+    mean, sd = Model(SCREENED, Assumptions(priors=screening_priors(["culture"]))).prior
+    assert mean.tolist() == [-3, 0, -3, 0, 0]
+    assert sd**2 == pytest.approx([0.1, 1, 0.1, 1, 1])
+
+
+@given(st.floats(-3, 3), st.floats(0.01, 1))
+def test_a_prior_survives_being_shown_and_typed_back(mean, sd):
+    again = Prior.around(*Prior(mean, sd).shares)
+    assert (again.mean, again.sd) == pytest.approx((mean, sd), abs=1e-6)
+
+
+def test_the_cut_off_meets_the_target_at_least_cost():
+    assert Target("sensitivity", 0.9).best({10: 0.97, 20: 0.91, 30: 0.8}) == 20
+    assert Target("specificity", 0.7).best({10: 0.5, 20: 0.72, 30: 0.9}) == 20
+    assert Target("sensitivity", 0.99).best({10: 0.97, 20: 0.91}) == 10
+
+
+def study_answer(sensitivity, **strata):
+    specificity = Estimate(*expit(logit(0.98) + 0.3 * np.array([0, -1.96, 1.96])))
+    estimates = {Measure("x", "sensitivity"): sensitivity, Measure("x", "specificity"): specificity}
+    by_level = {Measure("x", "sensitivity", name): value for name, value in strata.items()}
+    return Answer("latent-class", "mar", estimates | by_level)
+
+
+def test_adopted_priors_find_the_same_share_of_all_tb_as_the_study():
+    answer = study_answer(Estimate(0.68, 0.6, 0.75))
+    chosen = adopted(answer, "rdt", "x", Priors.of()["culture_negative"])
+    priors = Priors.of("main", {k: v for each in chosen for k, v in each.assumptions.items()})
+    model = DiagnosisModel(priors.at(np.zeros((len(UNCERTAIN), 1))), priors, prevalence=0.25)
+    found = first_test(model, Notifications.of(100, 100, 0.2, 1.0))
+    assert found.true_positive / 0.25 == pytest.approx(0.68, abs=0.001)
+    assert found.false_positive / 0.75 == pytest.approx(0.02)
+    assert priors["rdt_specificity_sd"] == 0.3
+    assert not any(each.is_capped for each in chosen)
+
+
+def test_adoption_by_hiv_status_and_beyond_the_models_range():
+    answer = study_answer(
+        Estimate(0.8, 0.7, 0.9), no=Estimate(0.95, 0.9, 0.99), yes=Estimate(0.51, 0.4, 0.6)
+    )
+    without, with_hiv, _ = adopted(answer, "smear", "x", 0.15, ("no", "yes"))
+    assert (without.centre, without.is_capped) == (0.99, True)
+    assert (with_hiv.centre, with_hiv.is_capped) == (0.6, False)
+    assert Priors.of("main", without.assumptions)["smear_sensitivity_hiv_neg"] == 0.99
