@@ -41,12 +41,14 @@ class Copula:
 
 
 def _gaussian_ranks(areas: int, draws: int, rng: np.random.Generator) -> NDArray[np.uint16]:
-    # The common factor is evenly spaced, which cuts Monte Carlo error. The draws come in mirrored
-    # pairs, so that complements such as PPV and FDR get exactly complementary intervals.
+    # The common factor is evenly spaced, and each area's own is exactly uncorrelated with it, which
+    # cuts Monte Carlo error. The draws come in mirrored pairs, so that complements such as PPV and
+    # FDR get exactly complementary intervals.
     pearson = 2 * np.sin(np.pi * RANK_CORRELATION / 6)
     common = ndtri((np.arange(draws) + 0.5) / draws)
     half = rng.standard_normal((areas, draws // 2))
     own = np.hstack([half, np.zeros((areas, draws % 2)), -half[:, ::-1]])
+    own -= np.outer(own @ common / (common @ common), common)
     normals = np.sqrt(pearson) * common + np.sqrt(1 - pearson) * own
     return normals.argsort(axis=1).argsort(axis=1).astype(np.uint16)
 

@@ -33,4 +33,5 @@ class Embedded:
         except (RuntimeError, ValueError) as error:
             raise FitError(f"The embedded engine stopped: {error}") from error
         columns = {name: np.asarray(fit.draws(name)) for name in fit.names}
-        return Chains(columns | {"divergent__": fit["divergent__"].reshape(plan.chains, -1)})
+        sampler = {name: fit[name].reshape(plan.chains, -1) for name in ("lp__", "divergent__")}
+        return Chains(columns | sampler)

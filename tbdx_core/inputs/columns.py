@@ -57,7 +57,7 @@ def named_columns(
     decimals = decimal_marks(cell for column in counts for cell in set(cells.get(column, ())))
     for column, values in cells.items():
         if column in texts:
-            table[column] = [as_text(cell) for cell in values]
+            table[column] = pd.array([as_text(cell) for cell in values], dtype="str")
             continue
         parsed = {}
         for number, cell in zip(body, values, strict=True):

@@ -27,9 +27,12 @@ def decode(content: bytes) -> tuple[str, list[str]]:
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        if encoding:
+        # Text that is UTF-8 but for a few bytes would be garbled throughout by any other reading.
+        lenient = content.decode("utf-8", "replace")
+        if encoding or len(re.findall(r"[^\x00-\x7f]", lenient)) > 2 * lenient.count("\ufffd"):
+            line = content.count(b"\n", 0, error.start) + 1
             raise InputError(
-                f"The file is damaged at byte {error.start:,}. Save it again as CSV UTF-8."
+                f"Line {line} has a damaged character. Retype it, and save the file as CSV UTF-8."
             ) from None
         text, name = _decode_legacy(content)
         notes.append(f"The file was read as {name}. If names look wrong, save it as CSV UTF-8.")

@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from tbdx_core.inputs.sheet import Cell, as_text
 
 LARGEST_COUNT = 2_000_000_000  # Stan's integers have 32 bits
-BLANKS = frozenset({"", "-", "–", "—", "na", "n/a", "nd", "n/d", "nan", "null"})
+UNAVAILABLE = frozenset({"na", "n/a", "nd", "n/d", "nan", "null"})
+BLANKS = UNAVAILABLE | {"", "-", "–", "—"}
 
 _GROUPED = re.compile(r"[1-9]\d{0,2}([., '’])(?:\d{2}\1)*\d{3}(?:\1\d{3})*(?!\d)")
 _PLAIN = re.compile(r"(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?")

@@ -7,7 +7,7 @@ from tbdx_core.errors import InputError
 from tbdx_core.flags import Flag
 from tbdx_core.inputs.columns import find_header, named_columns
 from tbdx_core.inputs.dataset import ALL, INPUTS, OPTIONAL, Dataset, Group, LeftOut
-from tbdx_core.inputs.sheet import Sheet, TableError
+from tbdx_core.inputs.sheet import Sheet, TableError, at
 
 FEWEST_DIAGNOSES = 100
 FIRST_YEAR = 2015  # WHO has no HIV or rapid-test counts before it
@@ -59,7 +59,10 @@ def read_notifications(sheets: list[Sheet]) -> pd.DataFrame:
     table["iso3"] = table["iso3"].str.upper()
     problems = [f"Row {row} has no year." for row in table.index[table["year"].isna()]]
     table = table[table["year"] >= FIRST_YEAR].astype({"year": int})
-    problems += [f"Row {row} has no iso3 code." for row in table.index[table["iso3"] == ""]]
+    problems += [
+        at(row, "iso3", f"{code!r} is not a three-letter country code.")
+        for row, code in table.loc[~table["iso3"].str.fullmatch("[A-Z]{3}"), "iso3"].items()
+    ]
     problems += [
         f"Row {row.Index} repeats {row.iso3} in {row.year}. Keep one of the rows."
         for row in table[table.duplicated(["iso3", "year"])].itertuples()

@@ -16,6 +16,7 @@ from urllib.parse import urlsplit
 import pandas as pd
 from playwright.sync_api import expect, sync_playwright
 
+from tbdx_core.dashboard.navigation import SECTIONS
 from tests.support.resources import ROOT, chromium_path
 
 expect.set_options(timeout=30_000)
@@ -110,14 +111,10 @@ class Visitor:
 
     def go_to(self, title):
         """By the navigation bar, whose later pages are in menus."""
-        link = self.page.get_by_role("link", name=re.compile(f"{title}$")).locator("visible=true")
-        for menu in self.page.get_by_test_id("stTopNavSection").locator("visible=true").all():
-            if link.count():
-                break
-            self.page.keyboard.press("Escape")
-            menu.click()
-            self.page.wait_for_timeout(250)
-        link.first.click()
+        section = next(name for name, pages in SECTIONS.items() if title in pages.values())
+        if section:
+            self.page.get_by_role("button", name=section).click()
+        self.page.get_by_role("menuitem" if section else "link", name=title).click()
         return self.settle()
 
     def click(self, name, role="button"):

@@ -12,7 +12,7 @@ from tbdx_core.errors import InputError
 from tbdx_core.flags import Flag
 from tbdx_core.inputs.dataset import ALL, Dataset, Group, LeftOut
 from tbdx_core.inputs.numbers import LARGEST_COUNT
-from tbdx_core.inputs.own.fields import MAY_BE_PERCENT
+from tbdx_core.inputs.own.fields import ZERO_IF_BLANK
 from tbdx_core.inputs.own.layout import Layout
 from tbdx_core.inputs.own.records import Findings, Record, read_records
 from tbdx_core.inputs.own.totals import is_total_label, mentions_total
@@ -81,7 +81,10 @@ def read_areas(layout: Layout, strict_blanks: bool = False) -> Upload:
             column = layout.fields["area"][0]
             findings.problems.append(at(record.row, column, "there are counts but no name."))
             continue
-        group, area = (spelling.setdefault(n.casefold(), n) for n in (record.group, record.area))
+        group, area = (
+            spelling.setdefault(name.casefold().replace("’", "'"), name)
+            for name in (record.group, record.area)
+        )
         year = record.period.year if record.period else None
         years[year].setdefault((group, area), []).append(record)
 
@@ -252,7 +255,7 @@ def _inputs(records: list[Record], layout: Layout, findings: Findings) -> dict[s
         diagnosed = sum(_sum([record]))
         notified = record.counts.get("notified", diagnosed)
         totals["notified"] += notified
-        for field in (*_DIAGNOSES, *MAY_BE_PERCENT):
+        for field in ZERO_IF_BLANK:
             totals[field] += record.counts.get(field, record.shares.get(field, 0) * notified)
             if field in layout.fields and field not in record.counts and field not in record.shares:
                 findings.note("Blank counts beside filled ones were read as zero", record.row)

@@ -93,6 +93,7 @@ FIELDS = {field.name: field for field in (*_ROW_LABELS, *_COUNTS)}
 COUNTS = tuple(field.name for field in _COUNTS)
 REQUIRED = ("area", "confirmed", "clinical")
 MAY_BE_PERCENT = ("hiv_positive", "rapid_tested")
+ZERO_IF_BLANK = ("confirmed", "clinical", *MAY_BE_PERCENT)
 
 # Kinds of place, from the largest. The smallest present is the area, and the one above its group.
 _PLACES = (

@@ -232,7 +232,10 @@ def _places(
         is_larger = (
             own_rank is None or 0 < ranks[label] <= own_rank or len({g for _, g in pairs}) > 1
         )
-        return label != area[0] and is_larger and any(a != g for a, g in pairs)
+        differing = sum(a != g for a, g in pairs)
+        # DHIS2's lowest numbered level repeats the unit's own name, give or take a retyped one.
+        is_copy = differing <= (len(pairs) / 2 if ranks[label] % 1 else 0)
+        return label != area[0] and is_larger and not is_copy
 
     larger = [label for label in smallest_first if own_rank is None or ranks[label] <= own_rank]
     explicit = [label for label in larger if ranks[label] == 1]  # a header that says "group"

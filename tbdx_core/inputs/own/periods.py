@@ -1,9 +1,11 @@
 """Years, quarters, months and dates, as DHIS2 and Excel write them."""
 
+import contextlib
 import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from tbdx_core.inputs.numbers import NumberError, parse_number
 from tbdx_core.inputs.sheet import folded
 
 _MONTH_NAMES = (
@@ -41,8 +43,10 @@ def _months(first: int, last: int) -> frozenset[int]:
 @lru_cache(maxsize=4096)
 def parse_period(text: str) -> Period | None:
     """None if it is not a period within one calendar year."""
-    text = re.sub(r"^(\d)[ ,.']?(\d{3})([.,]0+)?$", r"\1\2", text.removeprefix("'"))
-    text = re.sub(r"(?<=\d{6})[.,]0+$|[ T]\d\d?:\d\d.*$", "", text)
+    with contextlib.suppress(NumberError):  # a spreadsheet may have dressed 2024 up as a number
+        if (number := parse_number(text)).is_integer():
+            text = f"{number:.0f}"
+    text = re.sub(r"[ T]\d\d?:\d\d.*$", "", text)
     words = re.sub(rf"^({_YEAR})(\d\d)(\d\d)?$", r"\1 \2 \3", folded(text))
     words = re.sub(rf"^({_MONTH}) (\d\d)$", r"\1 20\2", words)  # Excel's Jan-24
     words = re.sub(r"^(\d\d? \d\d?) (\d\d)$", r"\1 20\2", words)

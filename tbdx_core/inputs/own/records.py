@@ -6,8 +6,15 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from tbdx_core.errors import InputError
-from tbdx_core.inputs.numbers import NumberError, decimal_marks, is_blank, parse_count, parse_number
-from tbdx_core.inputs.own.fields import COUNTS, MAY_BE_PERCENT, is_percent
+from tbdx_core.inputs.numbers import (
+    UNAVAILABLE,
+    NumberError,
+    decimal_marks,
+    is_blank,
+    parse_count,
+    parse_number,
+)
+from tbdx_core.inputs.own.fields import COUNTS, MAY_BE_PERCENT, ZERO_IF_BLANK, is_percent
 from tbdx_core.inputs.own.layout import Column, Layout, spread
 from tbdx_core.inputs.own.periods import Period, parse_period
 from tbdx_core.inputs.own.totals import is_total_label
@@ -142,6 +149,9 @@ def _filled_down(layout: Layout, column: Column, kept: list[int], findings: Find
     texts = [as_text(cells[index]) for index in kept]
     given = [text for text in texts if text]
     merged = texts[:1] == given[:1] and all(a != b for a, b in pairwise(given))
+    # An area's name can only span rows that something else tells apart.
+    if column in layout.columns_of("area") and not {"year", "indicator"} & set(layout.fields):
+        return texts
     if not merged or texts.count("") < max(1, len(texts) / 3):
         return texts
     findings.note(f"Blanks in {column.header!r} were read as merged cells, and filled from above")
@@ -171,6 +181,16 @@ def _read_values(layout: Layout, values: list[_Value], findings: Findings) -> No
     def shown(value: _Value) -> bool:
         return layout.sheet.shows_percent(value.row - 1, value.column.index)
 
+    # A blank count is read as zero, but a count that is said to be unknown must not be.
+    findings.problems += [
+        at(
+            value.row,
+            value.column.header,
+            f"{value.cell!r} is not a count. Write one, or 0 for none.",
+        )
+        for value in values
+        if str(value.cell).casefold() in UNAVAILABLE and value.field in ZERO_IF_BLANK
+    ]
     filled = [(value, is_share(value)) for value in values if not is_blank(value.cell)]
     decimals = decimal_marks({value.cell for value, share in filled if not share})
     bare: dict[str, list[float]] = {}  # percentages that nothing but their header marks as such
