@@ -63,7 +63,7 @@ class Estimates:
     def draws(self, area: str, statistic: Callable[..., Draws], counts: Sequence[Draws]) -> Draws:
         """`statistic(*counts)` for one area or group, where each count is (area, draw)."""
         if area in self._groups:
-            return pool(statistic, counts, [self._groups[area]], self._copula())[0]
+            return pool(statistic, counts, [self._groups[area]], self.copula())[0]
         place = self.codes.get_loc(area) - len(self._groups)
         return statistic(*(count[place] for count in counts))
 
@@ -94,12 +94,12 @@ class Estimates:
                 parts = [statistic(*counts)]
                 if self._groups:
                     parts.insert(
-                        0, pool(statistic, counts, [*self._groups.values()], self._copula())
+                        0, pool(statistic, counts, [*self._groups.values()], self.copula())
                     )
                 self._summaries[name, change] = np.vstack([summarise(part) for part in parts])
             return self._summaries[name, change]
 
-    def _copula(self) -> Copula:
+    def copula(self) -> Copula:
         blocks = tuple(self.posterior.levels.values())
         return _copula(len(self.data.areas), blocks, self.settings.seed)[self.posterior.rows]
 

@@ -23,7 +23,7 @@ from tbdx_core.store.precomputed import FitSet, shipped
 OnProgress = Callable[[int, int], None]
 
 MANY_AREAS = 500  # beyond which fitting deserves a progress bar
-_AREAS_AT_ONCE = 28  # keeps working arrays in the processor's cache, whatever the dataset's size
+AREAS_AT_ONCE = 28  # keeps working arrays in the processor's cache, whatever the dataset's size
 
 
 class Method(StrEnum):
@@ -37,7 +37,7 @@ class Posterior:
     settings: Settings
     rows: Indices  # of the dataset
     chunks: list[PackedDraws]
-    levels: dict[float, int]  # each prevalence, and how many successive draws have it
+    levels: dict[float, int]  # as from prevalence_mix
     flags: dict[str, tuple[Flag, ...]]
     methods: dict[str, Method]
 
@@ -45,8 +45,15 @@ class Posterior:
         """A few areas at a time, with their place in `rows`."""
         prevalence = np.repeat(list(self.levels), list(self.levels.values()))
         for number, chunk in enumerate(self.chunks):
-            place = slice(number * _AREAS_AT_ONCE, (number + 1) * _AREAS_AT_ONCE)
+            place = slice(number * AREAS_AT_ONCE, (number + 1) * AREAS_AT_ONCE)
             yield place, Model(chunk.unpack(), self.settings.priors, prevalence)
+
+
+def prevalence_mix(prevalence: float | None) -> dict[float, int]:
+    """Each prevalence, and how many successive draws have it."""
+    if prevalence:
+        return {prevalence: DRAWS}
+    return dict(zip(LEVELS, draws_per_level(DRAWS).tolist(), strict=True))
 
 
 @cached(
@@ -61,16 +68,12 @@ def posterior(
     data, rows = settings.data, settings.data.rows(within)
     if settings.fit and settings.fit.area == within and settings.prevalence:
         return _fresh(settings, settings.fit, settings.prevalence)
-    levels = (
-        {settings.prevalence: DRAWS}
-        if settings.prevalence
-        else dict(zip(LEVELS, draws_per_level(DRAWS).tolist(), strict=True))
-    )
+    levels = prevalence_mix(settings.prevalence)
     sets = {level: shipped().find(settings.dataset, level, settings.priors) for level in levels}
     raised: dict[str, list[Flag]] = {code: [] for code in data.members(within)}
     chunks = []
-    for start in range(0, len(rows), _AREAS_AT_ONCE):
-        some = rows[start : start + _AREAS_AT_ONCE]
+    for start in range(0, len(rows), AREAS_AT_ONCE):
+        some = rows[start : start + AREAS_AT_ONCE]
         parts = {level: _draws_at(level, sets[level], settings, some, raised) for level in levels}
         mixed = {
             name: np.hstack([thinned(parts[level][name], count) for level, count in levels.items()])

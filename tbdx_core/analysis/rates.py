@@ -21,9 +21,10 @@ from tbdx_core.diagnosis.measures import MEASURES, Measure
 from tbdx_core.diagnosis.priors import ASSUMPTIONS, PREVALENCE, Priors
 from tbdx_core.diagnosis.roc import RocCurve
 from tbdx_core.errors import InputError
-from tbdx_core.interval import Estimate
+from tbdx_core.interval import Estimate, summarise
 
 WHAT_IF = {quantity.name: quantity for quantity in (CONFIRMED, SENSITIVITY, SPECIFICITY)}
+_THRESHOLDS = np.linspace(-4.5, 4.5, 61)  # at which curves are drawn
 _USED_BY_CLOSED_FORM = ("roc_a", "roc_b", "untested")
 
 
@@ -147,8 +148,18 @@ def _shifted(draws: Draws, centre: float, new_centre: float) -> Draws:
 
 
 def roc_points(curve: RocCurve) -> pd.DataFrame:
-    z = np.linspace(-4.5, 4.5, 61)
-    return pd.DataFrame({"false_positive_rate": ndtr(z), "sensitivity": curve.sensitivity(z)})
+    return pd.DataFrame(
+        {"false_positive_rate": ndtr(_THRESHOLDS), "sensitivity": curve.sensitivity(_THRESHOLDS)}
+    )
+
+
+def roc_band(a: Draws, b: Draws) -> pd.DataFrame:
+    """The mean curve over these draws, with its 95% band."""
+    curves = RocCurve(a.ravel(), b.ravel()).sensitivity(_THRESHOLDS[:, None])
+    mean, lo, hi = summarise(curves).T
+    return pd.DataFrame(
+        {"false_positive_rate": ndtr(_THRESHOLDS), "sensitivity": mean, "lo": lo, "hi": hi}
+    )
 
 
 def line_points(setting: Setting) -> pd.DataFrame:

@@ -119,4 +119,4 @@ def parse_seed(given: int | str) -> int:
 
 
 def pairs_text(values: Mapping[str, float]) -> str:
-    return " ".join(f"{name}={value:.10g}" for name, value in values.items())
+    return " ".join(f"{name}={value:.15g}" for name, value in values.items())

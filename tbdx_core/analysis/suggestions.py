@@ -1,6 +1,7 @@
 """The prevalence that an area's testing data point to. A hint, never applied by itself."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -8,16 +9,18 @@ from tbdx_core.analysis.settings import Settings
 from tbdx_core.arrays import Draws
 from tbdx_core.diagnosis.cascade import Model, first_test
 from tbdx_core.diagnosis.prevalence import prevalence_giving
-from tbdx_core.diagnosis.priors import PREVALENCE
+from tbdx_core.diagnosis.priors import PREVALENCE, Priors
 from tbdx_core.diagnosis.refit import DRAWS, prior_scores
 from tbdx_core.diagnosis.scenarios import TODAY, Levers
 from tbdx_core.interval import Estimate
-from tbdx_core.reports.numbers import whole
+
+Evidence = Literal["rdt_positivity", "evaluated"]
 
 
 @dataclass(frozen=True)
 class Suggestion:
-    evidence: str
+    evidence: Evidence
+    reported: float
     prevalence: Estimate | None = None
     problem: str = ""  # why there is no prevalence
 
@@ -26,39 +29,37 @@ def suggestions(settings: Settings, area: str) -> list[Suggestion]:
     data = settings.data
     if area not in data.areas.index:
         return []
-    reported, notifications = data.areas.loc[area], data.notifications[data.rows(area)]
+    notifications = data.notifications[data.rows(area)]
     draws = settings.priors.at(prior_scores(settings.seed))
 
-    def invert(
-        evidence: str, positivity: Draws | float, assumed: Settings, levers: Levers
-    ) -> Suggestion:
-        def positive_among(prevalence: float) -> Draws:
-            model = Model(draws, assumed.priors, prevalence)
-            return first_test(model, notifications, levers).confirmed[0]
-
-        implied = prevalence_giving(positivity, positive_among(1), 1 - positive_among(0))
-        return _judged(evidence, implied)
+    def implied_by(positivity: Draws | float, priors: Priors, levers: Levers) -> Draws:
+        with_tb, without_tb = (
+            first_test(Model(draws, priors, prevalence), notifications, levers).confirmed[0]
+            for prevalence in (1, 0)
+        )
+        return prevalence_giving(positivity, with_tb, 1 - without_tb)
 
     found = []
-    if not np.isnan(reported["rdt_positivity"]):
-        evidence = f"{reported['rdt_positivity']:.1%} of rapid tests were positive"
-        all_tested = settings.assuming({"untested": 0})
+    positivity, evaluated, confirmed = data.areas.loc[
+        area, ["rdt_positivity", "evaluated", "confirmed"]
+    ]
+    if not np.isnan(positivity):
+        all_tested = settings.assuming({"untested": 0}).priors
+        implied = implied_by(positivity, all_tested, Levers(rdt_scale_up=1))
+        found.append(_judged("rdt_positivity", positivity, implied))
+    if evaluated <= notifications.diagnosed.item():
         found.append(
-            invert(evidence, reported["rdt_positivity"], all_tested, Levers(rdt_scale_up=1))
+            Suggestion("evaluated", evaluated, problem="that is no more than were diagnosed")
         )
-    if not np.isnan(evaluated := reported["evaluated"]):
+    elif not np.isnan(evaluated):
         # The model's number evaluated is the number confirmed over the share who test positive.
-        evidence, confirmed = f"{whole(evaluated)} people were evaluated", reported["confirmed"]
-        if evaluated <= notifications.diagnosed.item():
-            found.append(Suggestion(evidence, problem="that is no more than were diagnosed"))
-        else:
-            rng = np.random.default_rng(settings.seed)
-            positivity = rng.beta(confirmed + 1, evaluated - confirmed + 1, DRAWS)
-            found.append(invert(evidence, positivity, settings, TODAY))
+        rng = np.random.default_rng(settings.seed)
+        positive = rng.beta(confirmed + 1, evaluated - confirmed + 1, DRAWS)
+        found.append(_judged("evaluated", evaluated, implied_by(positive, settings.priors, TODAY)))
     return found
 
 
-def _judged(evidence: str, implied: Draws) -> Suggestion:
+def _judged(evidence: Evidence, reported: float, implied: Draws) -> Suggestion:
     mean = float(implied.mean())
     if mean <= 0:
         problem = "the tests' own false positives would give more positive results than that"
@@ -67,5 +68,6 @@ def _judged(evidence: str, implied: Draws) -> Suggestion:
     elif mean > PREVALENCE.high:
         problem = f"that would need an implausible prevalence, over {PREVALENCE.high:.0%}"
     else:
-        return Suggestion(evidence, Estimate.of(np.clip(implied, 0, 1))._replace(mean=mean))
-    return Suggestion(evidence, problem=problem)
+        limits = Estimate.of(np.clip(implied, 0, 1))
+        return Suggestion(evidence, reported, limits._replace(mean=mean))
+    return Suggestion(evidence, reported, problem=problem)

@@ -69,12 +69,14 @@ def scenario_table(
     )
 
 
-def across_prevalence(settings: Settings, area: str, measures: Sequence[str]) -> pd.DataFrame:
+def across_prevalence(
+    settings: Settings, area: str, measures: Sequence[str], levels: Sequence[float] = LEVELS
+) -> pd.DataFrame:
     """Today's estimates at each of the paper's ten levels: its Table 1."""
     return pd.concat(
         [
             _one_area(settings.today.with_prevalence(level), area, tuple(measures))
-            for level in LEVELS
+            for level in levels
         ],
         ignore_index=True,
     )

@@ -28,6 +28,7 @@ class View:
     what_if: tuple[tuple[str, float], ...] = ()  # on the Error rates page
     measure: str = "fdr"  # of the map and ranking
     per_population: bool = False
+    outcome: str = "false_positive"  # on the Sensitivity page
 
     @classmethod
     def published(cls) -> "View":
@@ -111,6 +112,7 @@ def link_parameters(view: View) -> dict[str, list[str]]:
         "weight": (view.weight, usual.weight),
         **{name: (value, None) for name, value in view.what_if},
         "measure": (view.measure, usual.measure),
+        "outcome": (view.outcome, usual.outcome),
         "per": (PER_POPULATION if view.per_population else None, None),
     }
     link = {
@@ -135,7 +137,7 @@ def from_link(parameters: Mapping[str, Sequence[str]], start: View) -> tuple[Vie
 
 
 def _text(value: object) -> str:
-    return f"{value:.10g}" if isinstance(value, float) else str(value)
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
 
 
 def _pin_text(levers: Levers) -> str:
@@ -192,6 +194,7 @@ _READERS: dict[str, _Reader] = {
     "weight": lambda v, text: replace(v, weight=HARM_WEIGHT.check(text)),
     **_each([*WHAT_IF], View.with_what_if),
     "measure": lambda v, text: replace(v, measure=_one_of("measure", text, [*MEASURES])),
+    "outcome": lambda v, text: replace(v, outcome=_one_of("outcome", text, [*MEASURES])),
     "per": lambda v, text: replace(v, per_population=bool(_one_of("per", text, [PER_POPULATION]))),
 }
 LINK_PARAMETERS = tuple(_READERS)

@@ -18,16 +18,10 @@ from tbdx_core.charts.style import (
     figure,
 )
 from tbdx_core.interval import Estimate
+from tbdx_core.reports.markup import FLOW_ENDS
 from tbdx_core.reports.numbers import count
 
-_ENDS = {
-    "confirmed_true_positive": "Confirmed by a test",
-    "clinical_true_positive": "Diagnosed clinically",
-    "false_negative": "<b>Missed</b>",
-    "confirmed_false_positive": "<b>Wrongly confirmed</b>",
-    "clinical_false_positive": "<b>Wrongly diagnosed clinically</b>",
-    "true_negative": "Rightly cleared",
-}
+_ENDS = {name: f"<b>{label}</b>" if "false" in name else label for name, label in FLOW_ENDS.items()}
 FLOW_MEASURES = ("evaluated", "with_tb", *_ENDS)
 _LABEL_ROOM, _BAR = 0.19, 0.018  # in shares of the cohort, and of the chart's width
 

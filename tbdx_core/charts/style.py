@@ -7,31 +7,17 @@ from typing import Any
 import plotly.graph_objects as go
 
 from tbdx_core.diagnosis.measures import MEASURES
+from tbdx_core.reports.palette import ACCENT as ACCENT
+from tbdx_core.reports.palette import FALSE_NEGATIVE as FALSE_NEGATIVE
+from tbdx_core.reports.palette import FALSE_POSITIVE as FALSE_POSITIVE
+from tbdx_core.reports.palette import TRUE_POSITIVE as TRUE_POSITIVE
+from tbdx_core.reports.palette import colour as colour
 
-# The two errors get orange and blue, the pair that colour-blind readers tell apart best.
-FALSE_POSITIVE, FALSE_NEGATIVE = "#d9650a", "#2f6fd6"
-TRUE_POSITIVE, TRUE_NEGATIVE = "#5fa79b", "#a9b2bc"
-ACCENT, MUTED = "#17827b", "#84909b"
+MUTED = "#84909b"
 WHISKER = "#5d6975"  # shows on a coloured bar, and on either background
 SERIES = (ACCENT, "#9a63c9", "#b5892b", "#c9567f", MUTED)  # for things that are not outcomes
 
-_COLOURS = {
-    FALSE_POSITIVE: (
-        "false_positive",
-        "fdr",
-        "confirmed_false_positive",
-        "clinical_false_positive",
-    ),
-    FALSE_NEGATIVE: ("false_negative", "for"),
-    TRUE_POSITIVE: ("true_positive", "confirmed_true_positive", "clinical_true_positive"),
-    TRUE_NEGATIVE: ("true_negative",),
-}
-
 Trace = dict[str, Any]
-
-
-def colour(measure: str) -> str:
-    return next((each for each, names in _COLOURS.items() if measure in names), ACCENT)
 
 
 def faint(hex_colour: str, opacity: float) -> str:
@@ -113,10 +99,13 @@ def figure(traces: Sequence[Trace], height: int, **layout: Any) -> go.Figure:
         "margin": {"l": 0, "r": 20, "t": 10, "b": 0, "pad": 2},
         "font": {"size": 14},
         "hoverlabel": {"font": {"size": 14}},
+        "template": {"layout": {"hovermode": "closest"}},
         "showlegend": False,
         "dragmode": False,
         "separators": ".\u202f",
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",
     }
-    return go.Figure(list(traces), usual | layout)
+    # Plotly's checks and its default template would take longer than the model does. The tests
+    # check every chart instead.
+    return go.Figure(list(traces), usual | layout, _validate=False)

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from tbdx_core.cli import accuracy, burden, estimate, fit, precompute, rates, serve
+from tbdx_core.cli import accuracy, brief, burden, estimate, evidence, fit, precompute, rates, serve
 from tbdx_core.errors import FitError, TbdxError
 
 app = typer.Typer(
@@ -16,9 +16,18 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.callback(invoke_without_command=True)(serve.serve_by_default)
-for command in (serve.serve, estimate.estimate, rates.rates, fit.fit, precompute.precompute):
+for command in (
+    serve.serve,
+    estimate.estimate,
+    rates.rates,
+    fit.fit,
+    brief.brief,
+    evidence.prcc,
+    evidence.compare,
+    precompute.precompute,
+    accuracy.accuracy,
+):
     app.command()(command)
-app.command()(accuracy.accuracy)
 app.add_typer(burden.app, name="burden")
 
 

@@ -31,13 +31,21 @@ def paragraph(text: Text) -> None:
     _show('<p class="tbdx-text">{}</p>', text)
 
 
+def bullets(items: Iterable[Text]) -> None:
+    _show('<ul class="tbdx-list">{}</ul>', _listed(items))
+
+
+def _listed(items: Iterable[Text]) -> Markup:
+    return Markup().join(Markup("<li>{}</li>").format(item) for item in items)
+
+
 def small(text: Text) -> None:
     _show('<p class="tbdx-small">{}</p>', text)
 
 
 def notice(text: Text, tone: Tone = "warning", items: Iterable[Text] = ()) -> None:
     role = "alert" if tone in ("warning", "error") else "status"
-    listed = Markup().join(Markup("<li>{}</li>").format(item) for item in items)
+    listed = _listed(items)
     body = Markup("{}<ul>{}</ul>").format(text, listed) if listed else text
     _show('<div class="tbdx-notice {}" role="{}">{}</div>', tone, role, body)
 

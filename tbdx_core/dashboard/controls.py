@@ -7,6 +7,7 @@ import streamlit as st
 
 from tbdx_core.analysis.view import View
 from tbdx_core.dashboard.state import bind, change
+from tbdx_core.diagnosis.measures import MEASURES
 from tbdx_core.quantity import Quantity
 
 Value = TypeVar("Value")
@@ -48,6 +49,12 @@ def choice(
         options.__getitem__,
         key=bind(label, value, edit),
         **widget,
+    )
+
+
+def measure_choice(label: str, value: str, edit: Edit[str]) -> None:
+    choice(
+        label, {name: f"{each.label} ({each.term})" for name, each in MEASURES.items()}, value, edit
     )
 
 

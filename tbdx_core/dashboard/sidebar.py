@@ -21,8 +21,9 @@ from tbdx_core.diagnosis.priors import (
     UNCERTAIN,
     Priors,
 )
+from tbdx_core.reports.brief import brief
 from tbdx_core.reports.downloads import workbook
-from tbdx_core.reports.numbers import share
+from tbdx_core.reports.sentences import suggestion_words
 
 ROC = ("roc_a", "roc_b")
 _WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -86,10 +87,9 @@ def _prevalence(view: View) -> None:
         "to include the largest unknown.",
     )
     for number, hint in enumerate(suggestions(view.settings, view.area)):
+        blocks.small(suggestion_words(hint))
         if hint.prevalence is None:
-            blocks.small(f"{hint.evidence}, which suggests nothing: {hint.problem}.")
             continue
-        blocks.small(f"{hint.evidence}, which suggests a prevalence of {share(hint.prevalence)}.")
         rounded = round(hint.prevalence.mean, 2)
         controls.action(
             f"Use {PREVALENCE.show(rounded)}",
@@ -117,6 +117,12 @@ def _take_away(view: View) -> None:
     with st.container(gap=None):
         if view.area in view.settings.dataset.names:
             scenarios = (view.settings.levers, *view.pins)
+            exhibits.download(
+                "Two-page brief",
+                lambda: brief(view.settings, view.area, view.pins).encode(),
+                "tbdx-brief.html",
+                "text/html",
+            )
             exhibits.download(
                 "Workbook of all tables",
                 lambda: workbook(all_tables(view.settings, view.area, scenarios)),

@@ -6,7 +6,7 @@ Beta(confirmed + 1, clinical + 1). Solve for the threshold x that gives f, and w
 smoothly with the assumptions, and one area's result never depends on another's.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -23,6 +23,7 @@ from tbdx_core.diagnosis.weights import effective_draws, resample
 DRAWS = 1000
 DEFAULT_SEED = 1
 _FALL_BACK_BELOW = 0.6 * DRAWS
+_NEARLY_ALL = 0.99  # of people without a positive test: the most that clinicians diagnose
 _LAST_NEWTON_STEP = 1e-3  # leaves an error near its square, far below any area's sd
 
 
@@ -55,6 +56,15 @@ def refit(areas: Notifications, prevalence: float, priors: Priors, seed: int) ->
         for name, values in redrawn.items():
             draws[name][row] = values
     return Refit(draws, effective)
+
+
+def with_thresholds(model: Model, areas: Notifications) -> Model:
+    """With the thresholds that come nearest to each area's confirmed share, and no reweighting."""
+    step, share = clinical_step(model, areas), areas.likely_confirmed_share
+    clinical = np.minimum((1 - step.everyone) * (1 - share) / share, _NEARLY_ALL * step.everyone)
+    return replace(
+        model, draws={**model.draws, "threshold": step.threshold_for(clinical, _LAST_NEWTON_STEP)}
+    )
 
 
 def in_conflict(areas: Notifications, prevalence: float, priors: Priors) -> NDArray[np.bool_]:

@@ -7,7 +7,7 @@ import numpy as np
 from tbdx_core.diagnosis.cascade import FITTED, Model, clinical_step
 from tbdx_core.diagnosis.notifications import Notifications
 from tbdx_core.diagnosis.priors import UNCERTAIN, Priors
-from tbdx_core.diagnosis.refit import in_conflict
+from tbdx_core.diagnosis.refit import in_conflict, with_thresholds
 from tbdx_core.fitting.program import Engine, Plan, Program, StanData, load_program
 from tbdx_core.fitting.progress import Report
 from tbdx_core.fitting.sampling import StanFit, first_converged
@@ -25,8 +25,8 @@ def program() -> Program:
 def stan_data(area: Notifications, prevalence: float, priors: Priors, sheared: bool) -> StanData:
     at_centres = Model(priors.at(np.zeros((len(UNCERTAIN), 1))), priors, prevalence)
     step, share = clinical_step(at_centres, area), area.likely_confirmed_share
-    clinical = np.minimum((1 - step.everyone) * (1 - share) / share, 0.99 * step.everyone)
-    start = step.threshold_for(clinical)
+    start = with_thresholds(at_centres, area).draws["threshold"]
+    clinical = step.diagnosed(start)
     information = area.diagnosed * share * (1 - share) * (step.slope(start) / clinical) ** 2
     return {
         "confirmed": int(area.confirmed.item()),

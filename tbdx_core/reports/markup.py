@@ -16,6 +16,17 @@ Text: TypeAlias = str | Markup
 _TONES = {"false_positive": "wrong", "fdr": "wrong", "false_negative": "missed", "for": "missed"}
 
 
+# Where people end up, in the flow: three ends for those with TB, then three for those without.
+FLOW_ENDS = {
+    "confirmed_true_positive": "Confirmed by a test",
+    "clinical_true_positive": "Diagnosed clinically",
+    "false_negative": "Missed",
+    "confirmed_false_positive": "Wrongly confirmed",
+    "clinical_false_positive": "Wrongly diagnosed clinically",
+    "true_negative": "Rightly cleared",
+}
+
+
 def emphasis(text: str, measure: str = "") -> Markup:
     return Markup('<strong class="{}">{}</strong>').format(_TONES.get(measure, ""), text)
 

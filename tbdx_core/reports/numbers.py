@@ -28,6 +28,11 @@ def count(estimate: Estimate, change: bool = False) -> Written:
     return _written(estimate, "", change, most_decimals=0 if abs(estimate.mean) >= 10 else 1)
 
 
+def people(estimate: Estimate) -> str:
+    """The mean alone, for a sentence, where a fraction of a person would read oddly."""
+    return count(estimate).value if estimate.mean >= 10 else f"{estimate.mean:.0f}"
+
+
 def share(estimate: Estimate, change: bool = False) -> Written:
     return _written(estimate.times(100), " points" if change else "%", change, most_decimals=1)
 

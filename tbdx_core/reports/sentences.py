@@ -2,16 +2,19 @@
 
 import math
 
+from tbdx_core.analysis.estimates import Estimates
 from tbdx_core.analysis.harm import BreakEven
 from tbdx_core.analysis.settings import Settings
+from tbdx_core.analysis.suggestions import Suggestion
 from tbdx_core.diagnosis.prevalence import BASE_CASE
 from tbdx_core.diagnosis.priors import ASSUMPTIONS, PREVALENCE, SPECIFICATIONS
 from tbdx_core.diagnosis.refit import DEFAULT_SEED
 from tbdx_core.diagnosis.scenarios import LEVERS, TODAY, Levers, matching_preset
 from tbdx_core.inputs.dataset import ALL, Dataset
 from tbdx_core.interval import Estimate
-from tbdx_core.reports.numbers import count, number
+from tbdx_core.reports.numbers import number, people, share, whole
 
+ERRORS = {"false_positive": "wrong diagnoses", "false_negative": "missed cases"}
 CREDIT = (
     "An independent implementation of van Lieshout Titan, Dodd, Cohen and Menzies, “Estimating the "
     "number of incorrect tuberculosis diagnoses in low- and middle-income countries”. Country "
@@ -71,10 +74,17 @@ def more_or_fewer(change: Estimate, things: str) -> str:
     """`770 000 fewer false positives`, or that there is no clear change."""
     if not any(change):
         return f"no change in {things}"
+    if abs(change.mean) < 1.5 and max(map(abs, change)) < 5:
+        return f"hardly any change in {things}"
     if change.lo <= 0 <= change.hi:
         return f"no clear change in {things}"
-    size = count(change.times(math.copysign(1, change.mean))).value
+    size = people(change.times(math.copysign(1, change.mean)))
     return f"{size} {'more' if change.mean > 0 else 'fewer'} {things}"
+
+
+def effects(results: Estimates, area: str) -> str:
+    changes = (more_or_fewer(results.of(area, name, True), words) for name, words in ERRORS.items())
+    return " and ".join(changes)
 
 
 def break_even_words(result: BreakEven) -> str:
@@ -88,3 +98,13 @@ def break_even_words(result: BreakEven) -> str:
     else:
         text = str(number(weight))
     return f"At weights {result.better} {text}"
+
+
+def suggestion_words(hint: Suggestion) -> str:
+    if hint.evidence == "evaluated":
+        evidence = f"{whole(hint.reported)} people were reported as evaluated"
+    else:
+        evidence = f"{hint.reported:.1%} of rapid tests were positive"
+    if hint.prevalence is None:
+        return f"{evidence}, which suggests nothing: {hint.problem}."
+    return f"{evidence}, which suggests a prevalence of {share(hint.prevalence)}."

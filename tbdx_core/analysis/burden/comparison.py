@@ -14,7 +14,6 @@ from tbdx_core.burden.correction import Baseline, Basis, Compared, compare
 from tbdx_core.burden.distributions import SplitLogNormal, check_bounds
 from tbdx_core.burden.incidence import above_incidence
 from tbdx_core.diagnosis.measures import MEASURES
-from tbdx_core.diagnosis.pooling import Copula
 from tbdx_core.errors import InputError
 from tbdx_core.inputs.burden import BASES
 from tbdx_core.inputs.dataset import Dataset
@@ -127,8 +126,7 @@ def with_own_incidence(
 
 def _false_positives(results: Estimates) -> Draws:
     """(member, draw), in an order that adds up to the group's total on every other page."""
-    draws, fitted = MEASURES["false_positive"].of(results.people), results.posterior
+    draws = MEASURES["false_positive"].of(results.people)
     if len(draws) == 1:
         return draws
-    copula = Copula.draw(len(results.data.areas), [*fitted.levels.values()], results.settings.seed)
-    return np.take_along_axis(draws, copula[fitted.rows].order(draws), axis=1)
+    return np.take_along_axis(draws, results.copula().order(draws), axis=1)

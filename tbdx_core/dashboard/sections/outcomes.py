@@ -1,18 +1,17 @@
 """One area's outcomes today: the answer, the flow, and how each step performs."""
 
 import streamlit as st
-from markupsafe import Markup
 
 from tbdx_core.analysis.estimates import Estimates
 from tbdx_core.analysis.tables import estimates_table, inputs_table
 from tbdx_core.charts.flow import FLOW_MEASURES, flow, icon_array
 from tbdx_core.dashboard import blocks, exhibits
 from tbdx_core.interval import Estimate
-from tbdx_core.reports.markup import Card, emphasis, with_term
+from tbdx_core.reports import messages
+from tbdx_core.reports.markup import with_term
 from tbdx_core.reports.numbers import share, whole, write
-from tbdx_core.reports.sentences import prevalence_caveat, where_and_when
+from tbdx_core.reports.sentences import prevalence_caveat
 
-_HEADLINE = ("false_positive", "false_negative", "fdr", "sensitivity")
 _STEPS = (
     "test_sensitivity",
     "test_specificity",
@@ -27,34 +26,17 @@ _STEPS = (
 
 
 def answer(results: Estimates, area: str) -> None:
-    wrong, missed = (
-        emphasis(write(results.of(area, name), name).value, name) for name in _HEADLINE[:2]
-    )
-    sentence = Markup(
-        "{}, about {} people were diagnosed with TB they didn't have, and {} with TB were "
-        "evaluated but missed."
-    ).format(where_and_when(results.data, area), wrong, missed)
-    blocks.headline(sentence, prevalence_caveat(results.settings))
+    blocks.headline(messages.answer(results, area), prevalence_caveat(results.settings))
     warnings(results, area)
-    blocks.cards([Card.of(name, results.of(area, name)) for name in _HEADLINE])
+    blocks.cards(messages.headline_figures(results, area))
 
 
 def warnings(results: Estimates, area: str) -> None:
-    """Loud where they undermine the figures on screen, and quiet where they barely touch them."""
-    data = results.data
-    with st.container(gap="xsmall") if results.flags(area) else st.empty():
-        for flag, members in results.flags(area).items():
-            part = sum(sum(data.inputs(code)[:2]) for code in members) / sum(data.inputs(area)[:2])
-            if area not in data.groups:
-                text = Markup("<strong>{}.</strong> {}").format(flag.title_text, flag.explanation)
-                blocks.notice(text, "warning" if flag.is_serious else "info")
-            elif part >= 0.01:
-                names = ", ".join(map(data.name, members[:4]))
-                more = f" and {len(members) - 4:,} more" if len(members) > 4 else ""
-                blocks.notice(
-                    f"{flag.title_text} in {names}{more}, with {part:.0%} of these diagnoses. "
-                    f"{flag.explanation}"
-                )
+    found = messages.cautions(results, area)
+    # One element either way, so that the widgets below keep their places.
+    with st.container(gap="xsmall") if found else st.empty():
+        for caution in found:
+            blocks.notice(caution.text, "warning" if caution.is_serious else "info")
 
 
 def flow_to_outcomes(results: Estimates, area: str) -> None:

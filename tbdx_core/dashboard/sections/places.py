@@ -35,9 +35,8 @@ def compare(view: View, results: Estimates, with_map: bool) -> None:
     data, group = results.data, results.data.surrounding_group(view.area)
     can_be_rate = MEASURES[view.measure].kind == "count" and data.areas["population"].notna().any()
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        controls.choice(
+        controls.measure_choice(
             "Compare by",
-            {name: f"{measure.label} ({measure.term})" for name, measure in MEASURES.items()},
             view.measure,
             lambda view, name: replace(view, measure=name),
         )

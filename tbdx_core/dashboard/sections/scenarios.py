@@ -20,6 +20,7 @@ from tbdx_core.diagnosis.scenarios import LEVERS, PRESETS, TODAY, Levers, matchi
 from tbdx_core.reports.markup import emphasis, with_term
 from tbdx_core.reports.numbers import count, write
 from tbdx_core.reports.sentences import (
+    ERRORS,
     break_even_words,
     more_or_fewer,
     place,
@@ -27,8 +28,7 @@ from tbdx_core.reports.sentences import (
     scenario_name,
 )
 
-_ERRORS = {"false_positive": "wrong diagnoses", "false_negative": "missed cases"}
-_TABLE_3 = (*_ERRORS, "incorrect", "true_positive", "true_negative", "confirmed")
+_TABLE_3 = (*ERRORS, "incorrect", "true_positive", "true_negative", "confirmed")
 _TABLE_3 += ("sensitivity", "specificity", "ppv", "npv", "correct")
 # Where a new test's slider starts: the prior centre of today's test.
 _NEW_TEST = {
@@ -44,7 +44,7 @@ def answer(view: View, results: Estimates) -> None:
     else:
         wrong, missed = (
             emphasis(more_or_fewer(results.of(view.area, name, change=True), things), name)
-            for name, things in _ERRORS.items()
+            for name, things in ERRORS.items()
         )
         sentence = Markup("In {}, this would mean {} and {}.").format(where, wrong, missed)
     blocks.headline(sentence, prevalence_caveat(view.settings))
@@ -87,7 +87,7 @@ def effect(view: View, results: Estimates) -> None:
     area, today = view.area, results.today
     exhibits.chart(
         charts.today_and_scenario(
-            {name: (today.of(area, name), results.of(area, name)) for name in _ERRORS}
+            {name: (today.of(area, name), results.of(area, name)) for name in ERRORS}
         ),
         "False positives and missed cases, today and under the scenario.",
         "effect",
@@ -97,7 +97,7 @@ def effect(view: View, results: Estimates) -> None:
             "Pick one of the paper's scenarios, or move a lever. The same people are evaluated."
         )
     else:
-        wrong, missed = (count(results.of(area, name, change=True), True) for name in _ERRORS)
+        wrong, missed = (count(results.of(area, name, change=True), True) for name in ERRORS)
         blocks.small(f"Change in wrong diagnoses: {wrong}. In missed cases: {missed}.")
     is_full = len(view.pins) == MOST_PINS
     controls.action(
@@ -139,7 +139,7 @@ def side_by_side(view: View) -> None:
     controls.slider(HARM_WEIGHT, view.weight, lambda view, weight: replace(view, weight=weight))
     changes = [
         charts.Change(
-            labels[each], each in chosen, *(result.of(view.area, n, change=True) for n in _ERRORS)
+            labels[each], each in chosen, *(result.of(view.area, n, change=True) for n in ERRORS)
         )
         for each, result in results.items()
     ]
@@ -199,14 +199,14 @@ def who_gains(view: View) -> None:
     data = view.settings.data
     group = data.surrounding_group(view.area)
     results = shell.results(view.settings, group)
-    tables = {name: comparison_table(results, group, name, change=True)[::-1] for name in _ERRORS}
+    tables = {name: comparison_table(results, group, name, change=True)[::-1] for name in ERRORS}
     for column, (name, table) in zip(st.columns(2), tables.items(), strict=True):
         with column:
             if not table["mean"].any():
-                blocks.heading(f"No change in {_ERRORS[name]}")
+                blocks.heading(f"No change in {ERRORS[name]}")
                 continue
             falls = table["mean"].sum() < 0
-            title = f"Largest {'falls' if falls else 'rises'} in {_ERRORS[name]}"
+            title = f"Largest {'falls' if falls else 'rises'} in {ERRORS[name]}"
             blocks.heading(title, data.name(group))
             top = for_charts(table[:10] if falls else table[::-1][:10], name, change=True)
             figure = ranking(top, colour(name), tick_format(name), view.area)

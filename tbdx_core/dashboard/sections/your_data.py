@@ -128,21 +128,23 @@ def _matched_columns(key: str, sheets: list[Sheet]) -> Layout:
     layout = found.corrected(chosen) if chosen else found
 
     blocks.heading("How the columns were matched")
-    blocks.table(
-        ["Field", "Your column"],
-        [
-            [field.label, " + ".join(layout.fields[name])]
-            for name, field in FIELDS.items()
-            if name in layout.fields
-        ],
-        "Matched columns",
-        text_columns=2,
-    )
-    with st.expander("Correct the matching", expanded=bool(found.problems)):
+    matched, correction = st.columns(2, gap="medium")
+    with matched:
+        blocks.table(
+            ["Field", "Your column"],
+            [
+                [field.label, " + ".join(layout.fields[name])]
+                for name, field in FIELDS.items()
+                if name in layout.fields
+            ],
+            "Matched columns",
+            text_columns=2,
+        )
+    with correction, st.expander("Correct the matching", expanded=bool(found.problems)):
         blocks.small("Several columns chosen for one count are added up.")
-        columns, labels = st.columns(2), list(dict.fromkeys(found.labels + layout.labels))
-        for number, (name, field) in enumerate(FIELDS.items()):
-            columns[number % 2].multiselect(
+        labels = list(dict.fromkeys(found.labels + layout.labels))
+        for name, field in FIELDS.items():
+            st.multiselect(
                 field.label + (" (needed)" if name in REQUIRED else ""),
                 labels,
                 found.fields.get(name, ()),
