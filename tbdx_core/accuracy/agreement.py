@@ -19,6 +19,7 @@ class Agreement:
     """Counts of each pattern of results, seen or not, added up over the covariates."""
 
     deviance: float  # the posterior mean of −2 × log-likelihood
+    p_value: float  # the share of repeats of the study that would be as far from the model
     results: Indices  # (pattern, test)
     observed: Indices
     expected: Array
@@ -38,21 +39,28 @@ def agreement(
     coefficients = thinned(coefficients.T, min(_DRAWS, len(coefficients))).T
     expected: dict[tuple[int, ...], Array] = defaultdict(lambda: np.zeros(len(coefficients)))
     for stratum in range(len(patterns.strata)):
-        for results, counts in _expected(model, coefficients, stratum, bacteriological):
-            expected[tuple(results)] += counts
+        for results, draws in _expected(model, coefficients, stratum, bacteriological):
+            expected[tuple(results)] += draws
     seen, totals = added_up(patterns.results, patterns.counts)
     observed = dict(zip(map(tuple, seen), totals, strict=True))
     means = np.array(list(expected.values()))
     repeats = rng.binomial(patterns.people, (means / patterns.people).clip(max=1))
     lo, hi = np.quantile(repeats, [0.025, 0.975], axis=1, method="nearest")
+    counts = np.array([observed.get(results, 0) for results in expected])
     return Agreement(
         float(-2 * Likelihood.of(model).log_likelihood(coefficients).mean()),
+        float(np.mean(_distance(repeats, means) >= _distance(counts[:, None], means))),
         np.array(list(expected)),
-        np.array([observed.get(results, 0) for results in expected]),
+        counts,
         means.mean(axis=1),
         lo,
         hi,
     )
+
+
+def _distance(counts: Indices, expected: Array) -> Array:
+    """Freeman and Tukey's, which rare patterns do not dominate. Both are (pattern, draw)."""
+    return ((np.sqrt(counts) - np.sqrt(expected)) ** 2).sum(axis=0)
 
 
 def _expected(

@@ -52,7 +52,8 @@ def pattern_mixture(
 
     In each unverified group, prevalence is Φ(τ) times that among the verified, and the chance of a
     positive bacteriological result is Φ(ε) times the model's. No observation bears on either
-    factor, so they are drawn from their priors.
+    factor, so they are drawn from their priors. The bacteriological tests' accuracy is also given
+    among the verified alone, where neither applies.
     """
     tallies, draws = _group_tallies(model, coefficients, rng), len(coefficients)
     unverified, ineligible, positivity = map(model.assumptions.prior, FACTORS)
@@ -70,7 +71,10 @@ def pattern_mixture(
         tally[..., unseen] *= ndtr(
             rng.normal(positivity.mean, positivity.sd, (draws, 2, len(unseen)))
         )
-    return _by_level(model, tallies.sum(axis=0)) | _by_group(model, tallies)
+    as_done = _ratios(
+        tallies[VERIFIED].sum(axis=0), model.patterns.tests, bacteriological, GROUPS[VERIFIED]
+    )
+    return _by_level(model, tallies.sum(axis=0)) | dict(as_done) | _by_group(model, tallies)
 
 
 def pooled(versions: Sequence[Measures]) -> Measures:

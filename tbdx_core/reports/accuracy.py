@@ -20,6 +20,7 @@ FACTOR_LABELS = dict(
         strict=True,
     )
 )
+_POOR_FIT = 0.05
 IF_CHAINS_DISAGREE = (
     "Usually the data can be explained in more than one way, and averaging those would mislead. "
     "Declare which tests share a mechanism, or add what is already known as priors."
@@ -122,9 +123,8 @@ def cut_off_verdict(findings: Findings) -> str:
 def agreement_verdict(answer: Answer) -> tuple[str, bool]:
     """A sentence, and whether the model fits."""
     surprising, patterns = sum(each.is_surprising for each in answer.patterns), len(answer.patterns)
-    fits = surprising <= 0.1 * patterns  # twice the share that chance alone would give
     counted = f"Patterns of results outside the expected range: {surprising} of {patterns}."
-    if fits:
+    if answer.p_value is not None and answer.p_value >= _POOR_FIT:
         return f"The model reproduces the data. {counted}", True
     return (
         f"The model fits poorly, so the estimates may be far off. {counted} Some tests probably "

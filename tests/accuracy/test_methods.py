@@ -86,6 +86,8 @@ def test_mnar_applies_the_papers_factors(rng):
     cases = verified * np.array([2000, 500 * 0.5, 4000 * 0.1])
     assert found["", "prevalence", ""] == pytest.approx(cases.sum() / 6500, rel=0.005)
     confirmed = 300 * 0.063 / (0.063 + 0.00135) + 20 * 0.007 / (0.007 + 0.00765)  # Bayes' rule
+    as_done = confirmed / cases[0]
+    assert found["culture", "sensitivity", "verified"] == pytest.approx(as_done, rel=0.005)
     sensitivity = (confirmed + cases[1:].sum() * 0.7 * 0.8) / cases.sum()
     assert found["culture", "sensitivity", ""] == pytest.approx(sensitivity, rel=0.005)
 

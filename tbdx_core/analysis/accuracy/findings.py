@@ -48,6 +48,7 @@ class Answer:
     unknowns: int | None = None
     deviance: float | None = None
     rmse: float | None = None
+    p_value: float | None = None  # posterior predictive; small if the model fits poorly
     patterns: list[PatternCount] = field(default_factory=list)
 
     def accuracy(self, test: str, stratum: str = "") -> tuple[Estimate, Estimate]:

@@ -118,7 +118,14 @@ class Analysis:
         counts = [PatternCount(*row) for row in zip(*(c.tolist() for c in columns), strict=True)]
         listed = [each for each in counts if each.observed or each.expected >= _SMALLEST_EXPECTED]
         return Answer(
-            approach, method.name, estimates, "", model.size, check.deviance, check.rmse, listed
+            approach,
+            method.name,
+            estimates,
+            unknowns=model.size,
+            deviance=check.deviance,
+            rmse=check.rmse,
+            p_value=check.p_value,
+            patterns=listed,
         )
 
     def fits(self, method: Method, approach: str = LATENT_CLASS) -> list[tuple[Model, StanFit]]:

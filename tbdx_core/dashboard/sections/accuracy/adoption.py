@@ -66,7 +66,7 @@ def show(view: View, findings: Findings) -> None:
 def _hiv_strata(findings: Findings, role: str, test: str) -> tuple[str, str]:
     keys = findings.answer.estimates
     strata = [key.stratum for key in keys if key.test == test and key.name == SENSITIVITY]
-    if len(strata) == 1:
+    if not any(test in affected for affected in findings.request.assumptions.effects.values()):
         return "", ""
     without, with_hiv = (
         st.selectbox(label, strata, 0, lambda name: name or "everyone", key=f"{role}-{label}")
