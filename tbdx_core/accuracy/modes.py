@@ -18,7 +18,7 @@ from tbdx_core.arrays import Array
 # The prior is multiplied by logistic(ORDERING × contrast · coefficients). That rules out the
 # mirror image in which the classes are swapped, with no hard edge for the sampler to hit.
 ORDERING = 5.0
-_STARTS = 12
+_STARTS = 16
 _NEGLIGIBLE = np.log(0.01)  # a peak's mass, relative to the greatest
 
 
@@ -49,18 +49,12 @@ def log_posterior(model: Model, likelihood: Likelihood, coefficients: Array) -> 
 
 def find_modes(model: Model, likelihood: Likelihood, rng: np.random.Generator) -> list[Mode]:
     """The peaks that hold a real part of the posterior, greatest first."""
-    mean, sd = model.prior
+    (mean, sd), cost = model.prior, partial(_cost, model, likelihood)
     modes: list[Mode] = []
     for number in range(_STARTS):
         # The first start takes the tests to be good. The rest are scattered around it.
-        start = mean + sd * (model.contrast + min(number, 1) * rng.standard_normal(model.size))
-        found = minimize(
-            partial(_cost, model, likelihood),
-            start,
-            jac=True,
-            method="L-BFGS-B",
-            options={"ftol": 1e-13, "maxcor": 30},
-        )
+        start = mean + sd * model.contrast + min(number, 1) * rng.standard_normal(model.size)
+        found = minimize(cost, start, jac=True, method="BFGS", options={"gtol": 1e-3})
         if not any(mode.is_near(found.x) for mode in modes):
             modes.append(_mode_at(found.x, model, likelihood))
     modes.sort(key=lambda mode: -mode.log_mass)

@@ -122,8 +122,10 @@ class Patterns:
 
 def added_up(rows: Indices, counts: Indices) -> tuple[Indices, Indices]:
     """The distinct rows, in order, and the total count of each."""
-    distinct, which = np.unique(rows, axis=0, return_inverse=True)
-    return distinct, np.bincount(which, counts, len(distinct)).astype(np.intp)
+    order = np.lexsort(rows.T[::-1])  # many times as fast as np.unique along an axis
+    rows = rows[order]
+    firsts = np.flatnonzero(np.diff(rows, axis=0, prepend=rows[:1] - 1).any(axis=1))
+    return rows[firsts], np.add.reduceat(counts[order], firsts).astype(np.intp)
 
 
 def every_result(tested: NDArray[np.bool_]) -> Indices:

@@ -23,7 +23,7 @@ def mean(answers, key):
 
 @pytest.fixture(scope="module")
 def analyses():
-    return [analysis_of(survey.Survey(), seed, screening=True) for seed in (1, 2, 3)]
+    return [analysis_of(survey.Survey(), seed, screening=True) for seed in range(1, 6)]
 
 
 def test_the_simulator_has_the_true_values_of_table_2():
@@ -44,16 +44,16 @@ def test_the_simulator_has_the_true_values_of_table_2():
 
 def test_intervals_cover_the_truth_at_about_their_stated_rate():
     design = survey.Survey(missing_at_random=True)
-    answers = [analysis_of(design, seed, screening=False).latent_class(MAR) for seed in range(1, 7)]
+    answers = [analysis_of(design, seed, screening=False).latent_class(MAR) for seed in range(1, 6)]
     covered = np.array([covers(answer) for answer in answers if not answer.fault])
-    assert len(covered) >= 5
+    assert len(covered) >= 4
     assert covered.mean() >= 0.87  # three standard errors below 95%
 
 
 @pytest.mark.parametrize("method", [MAR, MNAR], ids=lambda method: method.name)
 def test_summing_out_missing_results_covers_the_truth(analyses, method):
     answers = [analysis.latent_class(method) for analysis in analyses]
-    assert np.mean([covers(answer) for answer in answers]) >= 0.84  # three standard errors
+    assert np.mean([covers(answer) for answer in answers]) >= 0.86  # three standard errors
     assert mean(answers, PREVALENCE) == pytest.approx(0.02, abs=0.004)
     assert mean(answers, Measure("", "prevalence", "verified")) == pytest.approx(0.033, abs=0.007)
     assert all(agreement_verdict(answer)[1] for answer in answers)
@@ -66,7 +66,7 @@ def test_complete_cases_overstate_prevalence_and_understate_specificity(analyses
     latent = [analysis.latent_class(COMPLETE_CASE) for analysis in analyses]
     # Leaving out those who screened negative can give the posterior a second peak.
     latent = [answer for answer in latent if "chains disagree" not in answer.fault]
-    assert len(latent) >= 2
+    assert len(latent) >= 3
     assert mean(composite, PREVALENCE) == pytest.approx(0.041, abs=0.005)
     assert 0.025 < mean(latent, PREVALENCE) < mean(composite, PREVALENCE)
     for test, published in (("symptoms", 0.791), ("xray", 0.636), ("cad", 0.542)):

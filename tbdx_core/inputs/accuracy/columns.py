@@ -117,7 +117,7 @@ def _columns(sheet: Sheet) -> Columns:
         del body[last]
     if not body:
         raise InputError("The table has a header but no rows.")
-    if too_long := [n for n, row in body.items() if any(c != "" for c in row[len(header) :])]:
+    if too_long := [n for n, row in body.items() if set(row[len(header) :]) - {""}]:
         raise TableError([f"Row {number} has more cells than the header." for number in too_long])
     cells = {
         name: [row[place] if place < len(row) else "" for row in body.values()]

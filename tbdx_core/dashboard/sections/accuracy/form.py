@@ -39,7 +39,7 @@ def _steps(source: Source) -> None:
     effects = _effects(source, patterns)
     dependence = _dependence(source, patterns.tests)
     bacteriological, missing = _missing(source, patterns)
-    screening, priors = _priors(source, patterns.tests, missing)
+    screening, priors = _priors(source, patterns.tests, bacteriological, missing)
     compare = st.toggle(
         "Also fit the other methods, to compare",
         True,
@@ -142,7 +142,9 @@ def _missing(source: Source, patterns: Patterns) -> tuple[list[str], str]:
     return bacteriological, missing
 
 
-def _priors(source: Source, tests: tuple[str, ...], missing: str) -> tuple[bool, dict[str, Prior]]:
+def _priors(
+    source: Source, tests: tuple[str, ...], bacteriological: list[str], missing: str
+) -> tuple[bool, dict[str, Prior]]:
     blocks.heading("5. Add what is already known")
     screening = st.toggle(
         "This is a community survey, where TB is rare",
@@ -160,7 +162,7 @@ def _priors(source: Source, tests: tuple[str, ...], missing: str) -> tuple[bool,
         placeholder="None: let the data speak",
         help="Priors. Give the likeliest value, and a range that you are 95% sure of.",
     )
-    usual = screening_priors(()) if screening else {}
+    usual = screening_priors(bacteriological) if screening else {}
     priors = {}
     for name in [*chosen, *(FACTORS if missing == MNAR.name else ())]:
         words, *boxes = st.columns([3, 1, 1, 1], vertical_alignment="bottom")
