@@ -77,12 +77,14 @@ def point_rates(setting: Setting) -> dict[str, float]:
 
 def surface(setting: Setting) -> pd.DataFrame:
     """The paper's Fig. 3: fdr and for over prevalence and confirmed share, NaN where impossible."""
-    prevalence, confirmed = np.meshgrid(np.arange(1, 61) / 100, np.arange(5, 101) / 100)
-    rates = error_rates(replace(setting, prevalence=prevalence, confirmed=confirmed))
+    prevalence, confirmed = np.meshgrid(np.r_[1:10, 10:61:2] / 100, np.r_[4:101:2] / 100)
+    grid = replace(setting, prevalence=prevalence, confirmed=confirmed)
+    rates = error_rates(grid)
     return pd.DataFrame(
         {
             "prevalence": prevalence.ravel(),
             "confirmed": confirmed.ravel(),
+            "lowest_confirmed": grid.lowest_confirmed.ravel(),
             "fdr": np.where(rates.possible, rates.fdr, np.nan).ravel(),
             "for": np.where(rates.possible, rates.false_omission_rate, np.nan).ravel(),
         }

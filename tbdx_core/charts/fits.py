@@ -13,6 +13,7 @@ from tbdx_core.charts.style import (
     figure,
     row_axis,
     whiskers,
+    wrapped,
 )
 
 
@@ -56,9 +57,9 @@ def prior_and_posterior(table: pd.DataFrame) -> go.Figure:
         )
     return figure(
         points,
-        440,
-        xaxis=axis("Distance from the prior's centre, in its standard deviations", showgrid=True),
-        yaxis=row_axis(table["label"].unique().tolist()),
+        500,
+        xaxis=axis("Prior sds from the prior's centre", showgrid=True),
+        yaxis=row_axis([wrapped(label) for label in table["label"].unique()]),
         showlegend=True,
         legend=LEGEND_ABOVE,
     )

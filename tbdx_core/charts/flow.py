@@ -23,7 +23,8 @@ from tbdx_core.reports.numbers import count
 
 _ENDS = {name: f"<b>{label}</b>" if "false" in name else label for name, label in FLOW_ENDS.items()}
 FLOW_MEASURES = ("evaluated", "with_tb", *_ENDS)
-_LABEL_ROOM, _BAR = 0.19, 0.018  # in shares of the cohort, and of the chart's width
+_LABEL_ROOM = 0.19  # as a share of the cohort
+_MIDDLE, _BAR = 0.68, 0.018  # as shares of the width
 
 
 def flow(estimates: Mapping[str, Estimate]) -> go.Figure:
@@ -43,29 +44,33 @@ def flow(estimates: Mapping[str, Estimate]) -> go.Figure:
         (start, middle_tops[0], with_tb),
         (start + with_tb, middle_tops[3], 1 - with_tb),
     ):
-        traces.append(_ribbon(0, 0.42, top, middle, share, faint(MUTED, 0.18)))
-        traces.append(_ribbon(0.42, 0.42 + _BAR, middle, middle, share, MUTED))
+        traces.append(_ribbon(0, _MIDDLE, top, middle, share, faint(MUTED, 0.18)))
+        traces.append(_ribbon(_MIDDLE, _MIDDLE + _BAR, middle, middle, share, MUTED))
     traces.append(_ribbon(0, _BAR, start, start, 1, MUTED))
     labels = [
-        _label(_BAR, start + 0.82, "Evaluated", estimates["evaluated"], stacked=True),
-        _label(0.42, middle_tops[0] + with_tb / 2, "Have TB", estimates["with_tb"], "right"),
-        {
-            **_label(0.42, middle_tops[3] + 0.2, "", estimates["with_tb"], "right"),
-            "text": "Don't have TB",
-        },
+        _label(_BAR, start + 0.82, _stacked("Evaluated", estimates["evaluated"])),
+        _label(
+            _MIDDLE,
+            middle_tops[0] + with_tb / 2,
+            _stacked("Have TB", estimates["with_tb"]),
+            "right",
+        ),
+        _label(_MIDDLE, middle_tops[3] + 0.18, "Don't have TB", "right"),
     ]
     for (name, label), middle, end, share in zip(
         _ENDS.items(), middle_tops, end_tops, shares, strict=True
     ):
-        traces.append(_ribbon(0.42 + _BAR, 1 - _BAR, middle, end, share, faint(colour(name), 0.45)))
+        traces.append(
+            _ribbon(_MIDDLE + _BAR, 1 - _BAR, middle, end, share, faint(colour(name), 0.45))
+        )
         traces.append(_ribbon(1 - _BAR, 1, end, end, share, colour(name)))
-        labels.append(_label(1, end + share / 2, label, estimates[name]))
+        labels.append(_label(1, end + share / 2, f"{label}<br>{count(estimates[name])}"))
     return figure(
         traces,
         370,
         xaxis=HIDDEN_AXIS | {"range": [0, 1]},
         yaxis=HIDDEN_AXIS | {"range": [height, 0]},
-        margin={"l": 0, "r": 200, "t": 0, "b": 0},
+        margin={"l": 0, "r": 190, "t": 0, "b": 0},
         annotations=labels,
     )
 
@@ -80,14 +85,16 @@ def _ribbon(left: float, right: float, start: float, end: float, size: float, fi
     return band(x.tolist(), top.tolist(), (top + size).tolist(), fill)
 
 
-def _label(
-    x: float, y: float, title: str, estimate: Estimate, anchor: str = "left", stacked: bool = False
-) -> Trace:
+def _stacked(title: str, estimate: Estimate) -> str:
     written = count(estimate)
+    return f"{title}<br>{written.value}<br>({written.interval})"
+
+
+def _label(x: float, y: float, text: str, anchor: str = "left") -> Trace:
     return {
         "x": x,
         "y": y,
-        "text": f"{title}<br>{written.value}{'<br>' if stacked else ' '}({written.interval})",
+        "text": text,
         "xanchor": anchor,
         "align": anchor,
         "xshift": 6 if anchor == "left" else -6,

@@ -141,8 +141,7 @@ def ranking(table: pd.DataFrame, hue: str, tick_format: str, chosen: str = "") -
 
 
 def confirmed_against_clinical(inputs: pd.DataFrame, per_population: bool) -> go.Figure:
-    """`inputs` has area, name, confirmed, clinical and population. Zeros cannot be shown."""
-    inputs = inputs[(inputs["confirmed"] > 0) & (inputs["clinical"] > 0)]
+    """`inputs` has area, name, confirmed, clinical and population. No count may be zero."""
     scale = 100_000 / inputs["population"] if per_population else 1
     x, y = inputs["confirmed"] * scale, inputs["clinical"] * scale
     total = inputs["confirmed"] + inputs["clinical"]
@@ -152,8 +151,8 @@ def confirmed_against_clinical(inputs: pd.DataFrame, per_population: bool) -> go
         + inputs["clinical"].map(whole)
         + " clinical"
     )
-    largest = total.rank(ascending=False, method="first") <= 6
-    ends = [min(x.min(), y.min()), max(x.max(), y.max())] if len(inputs) else [1, 10]
+    largest = total.rank(ascending=False, method="first") <= 3
+    ends = [x.min(), x.max()]
     traces: list[Trace] = [
         {
             "type": "scatter",
@@ -169,7 +168,7 @@ def confirmed_against_clinical(inputs: pd.DataFrame, per_population: bool) -> go
             "x": x.tolist(),
             "y": y.tolist(),
             "text": inputs["name"].map(shortened).where(largest, "").tolist(),
-            "textposition": "top center",
+            "textposition": "bottom center",
             "marker": {
                 "size": (6 + 36 * np.sqrt(total / total.max())).tolist(),
                 "color": faint(ACCENT, 0.55),

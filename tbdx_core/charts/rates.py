@@ -14,13 +14,13 @@ from tbdx_core.charts.style import (
     Trace,
     axis,
     colour,
-    faint,
     figure,
     literal,
     shades,
 )
 from tbdx_core.diagnosis.measures import MEASURES
 
+_IMPOSSIBLE = "#c3cad1"
 _CONTOURS = {"fdr": (0.1, 0.9, 0.1), "for": (0.02, 0.3, 0.04)}
 
 
@@ -86,13 +86,17 @@ def error_surface(
 ) -> go.Figure:
     """`here` is (confirmed, prevalence). `areas`, with name and confirmed, lie beside it."""
     grid = surface.pivot(index="prevalence", columns="confirmed", values=measure)
+    edge = surface.groupby("prevalence")["lowest_confirmed"].first().iloc[[0, -1]]
+    hover = np.where(grid.isna(), "Impossible", np.char.mod("%.1f%%", 100 * grid.to_numpy()))
     start, end, size = _CONTOURS[measure]
     traces: list[Trace] = [
         {
             "type": "contour",
             "x": grid.columns.tolist(),
             "y": grid.index.tolist(),
-            "z": grid.to_numpy(np.float32),
+            # Gaps make Plotly's contours slow and ragged, so they are filled, then covered.
+            "z": grid.bfill(axis="columns").to_numpy(np.float32),
+            "text": hover.tolist(),
             # Only the light part of the scale, so that dark labels can be read on all of it.
             "colorscale": [(0, shades(colour(measure))[0][1]), (1, colour(measure))],
             "contours": {
@@ -105,10 +109,28 @@ def error_surface(
             },
             "line": {"width": 0.5, "color": "rgba(16,24,31,0.4)"},
             "showscale": False,
-            "hoverongaps": False,
-            "hovertemplate": f"{MEASURES[measure].label}: %{{z:.1%}}<br>at %{{y:.0%}} prevalence, "
+            "hovertemplate": f"{MEASURES[measure].label}: %{{text}}<br>at %{{y:.0%}} prevalence, "
             "%{x:.0%} confirmed<extra></extra>",
-        }
+        },
+        {
+            "type": "scatter",
+            "mode": "none",
+            "x": [0, *edge, 0],
+            "y": [edge.index[0], *edge.index, edge.index[-1]],
+            "fill": "toself",
+            "fillcolor": _IMPOSSIBLE,
+            "hoverinfo": "skip",
+        },
+        {
+            "type": "scatter",
+            "mode": "text",
+            "x": [0.05],
+            "y": [0.56],
+            "text": ["Impossible"],
+            "textposition": "middle right",
+            "textfont": {"color": "#10181f"},
+            "hoverinfo": "skip",
+        },
     ]
     if here and areas is not None:
         traces.append(
@@ -142,10 +164,6 @@ def error_surface(
     return figure(
         traces,
         height,
-        xaxis=axis("Diagnoses confirmed by a test", range=[0.05, 1], **plain),
+        xaxis=axis("Diagnoses confirmed by a test", range=[0.04, 1], **plain),
         yaxis=axis("Prevalence", range=[0.01, 0.6], **plain),
-        plot_bgcolor=faint(MUTED, 0.15),
-        annotations=[
-            {"x": 0.06, "y": 0.56, "xanchor": "left", "text": "Impossible", "showarrow": False}
-        ],
     )

@@ -22,6 +22,7 @@ from tbdx_core.charts.style import (
     row_axis,
     tick_format,
     whiskers,
+    wrapped,
 )
 from tbdx_core.diagnosis.priors import PARAMETERS, PREVALENCE
 from tbdx_core.diagnosis.studies import Study
@@ -39,11 +40,9 @@ def correlations(table: pd.DataFrame) -> go.Figure:
     }
     return figure(
         [bars],
-        70 + 28 * len(table),
-        xaxis=axis(
-            "← a higher value lowers it · raises it →", range=[-1, 1], dtick=0.5, showgrid=True
-        ),
-        yaxis=row_axis(table["label"].tolist()),
+        70 + 38 * len(table),
+        xaxis=axis("← lowers it · raises it →", range=[-1, 1], dtick=0.5, showgrid=True),
+        yaxis=row_axis(table["label"].map(wrapped).tolist()),
         bargap=0.3,
     )
 
@@ -74,15 +73,15 @@ def tornado(table: pd.DataFrame) -> go.Figure:
         ends = (row.low_value, row.high_value)
         is_share = PARAMETERS.get(row.parameter, PREVALENCE).is_share
         low, high = (f"{end:.1%}" if is_share else f"{end:.2f}".replace("-", "−") for end in ends)
-        labels.append(f"{row.label}, {low} to {high}".replace(".0%", "%"))
+        labels.append(wrapped(f"{row.label}, {low}\xa0to\xa0{high}".replace(".0%", "%")))
     mark = {"type": "line", "x0": centre, "x1": centre, "yref": "paper", "y0": 0, "y1": 1}
     return figure(
         bars,
-        70 + 29 * len(table),
-        xaxis=axis(tickformat=ticks, showgrid=True),
+        70 + 40 * len(table),
+        xaxis=axis(tickformat=ticks, showgrid=True, side="top", tickangle=0),
         yaxis=row_axis(labels),
         showlegend=True,
-        legend=LEGEND_ABOVE,
+        legend=LEGEND_ABOVE | {"y": 0, "yanchor": "top"},
         shapes=[mark | {"line": {"color": MUTED, "width": 1.5}}],
     )
 

@@ -1,6 +1,7 @@
 """One look for every chart. The colours work on light and dark, and text takes the theme's."""
 
 import html
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -42,6 +43,11 @@ def literal(text: str) -> str:
 
 def shortened(name: str, most: int = 24) -> str:
     return literal(name if len(name) <= most else name[: most - 1].rstrip() + "…")
+
+
+def wrapped(label: str) -> str:
+    """On two lines if it is long, which leaves room for the chart on a phone."""
+    return "<br>".join(map(literal, textwrap.wrap(label, max(28, len(label) // 2 + 5))))
 
 
 def tick_format(measure: str) -> str:

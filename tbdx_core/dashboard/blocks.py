@@ -46,7 +46,7 @@ def small(text: Text) -> None:
 def notice(text: Text, tone: Tone = "warning", items: Iterable[Text] = ()) -> None:
     role = "alert" if tone in ("warning", "error") else "status"
     listed = _listed(items)
-    body = Markup("{}<ul>{}</ul>").format(text, listed) if listed else text
+    body = Markup('{}<ul tabindex="0">{}</ul>').format(text, listed) if listed else text
     _show('<div class="tbdx-notice {}" role="{}">{}</div>', tone, role, body)
 
 

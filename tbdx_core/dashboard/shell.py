@@ -25,6 +25,7 @@ def page(shows_estimates: bool = True) -> Iterator[View]:
     st.set_page_config(layout="wide", page_icon=locations.STATIC / "icon.svg")
     st.logo(locations.STATIC / "logo.svg", icon_image=locations.STATIC / "icon.svg")
     st.html(locations.STATIC / "tbdx.css")
+    visitor.require_sign_in()
     try:
         view, notices = state.synchronise()
         with st.sidebar, st.container(gap="xsmall"):

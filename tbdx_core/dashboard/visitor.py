@@ -18,6 +18,13 @@ def runner() -> Runner:
     return Runner(locations.data(), _known_identity() or f"browser {_browser_secret()}")
 
 
+def require_sign_in() -> None:
+    """st.user has this key only where the host has set up Streamlit's sign-in."""
+    if st.user.get("is_logged_in") is False:
+        st.button("Sign in to tbdx", on_click=st.login, type="primary")
+        st.stop()
+
+
 def remember_browser() -> None:
     """The secret goes in a cookie, never in the address, which people share."""
     if not _known_identity() and st.context.cookies.get(_COOKIE) != _browser_secret():

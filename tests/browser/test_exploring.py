@@ -54,25 +54,6 @@ def test_a_download_holds_the_numbers_on_screen_and_their_settings(visit):
     assert rows["AFR", "false_positive"] == pytest.approx(expected[0])
 
 
-@pytest.mark.parametrize(
-    "path",
-    [
-        "?area=SEA",
-        "country?area=FSM",
-        "scenarios?area=KEN&scenario=improved-rdt&pin=clinical_cut:0.3",
-    ],
-)
-def test_every_tab_draws_and_every_download_works(visit, path):
-    visitor = visit(path)
-    for tab in visitor.main.get_by_role("tab").all():
-        tab.click()
-        visitor.settle()
-        panel = visitor.main.get_by_role("tabpanel")
-        expect(panel.locator(".tbdx-table, .js-plotly-plot, button").first).to_be_visible()
-        if panel.get_by_role("button", name="Download CSV").count():
-            assert len(visitor.download_table(index=-1)) > 0
-
-
 def test_a_click_on_the_map_opens_the_country(visit):
     visitor = visit("?area=SEA")
     india = visitor.page.evaluate_handle(

@@ -114,3 +114,14 @@ def test_pasted_names_stay_text_on_every_page(visit):
     visitor.choose("Area", "<b>x</b>")
     for page in ("Country", "Scenarios", "Error rates", "Stan fits"):
         expect(visitor.go_to(page).main).to_contain_text(re.compile("(n|of) <b>x</b>"))
+
+
+def test_where_sign_in_is_set_up_pages_stay_closed(browser, tmp_path):
+    (tmp_path / ".streamlit").mkdir()
+    (tmp_path / ".streamlit" / "secrets.toml").write_text(
+        '[auth]\ncookie_secret = "for this test"\n'
+    )
+    with Server(tmp_path) as server, browser.new_page() as page:
+        page.goto(f"{server.url}/country?area=KEN")
+        expect(page.get_by_role("button", name="Sign in to tbdx")).to_be_visible()
+        expect(page.locator("body")).not_to_contain_text("Kenya")

@@ -40,9 +40,10 @@ def answer(view: View, results: Estimates, found: AreaRates) -> dict[str, float]
     opening = "With these what-if values, in" if view.what_if else "In"
     wrong, missed = (emphasis(share(found.rates[name]).value, name) for name in ("fdr", "for"))
     blocks.headline(
-        Markup("{} {}, {} of people diagnosed don't have TB, and {} of people cleared do.").format(
-            opening, place(results.data, view.area), wrong, missed
-        ),
+        Markup(
+            "{} {}, {} of the people diagnosed don't have TB, and {} of the people given the "
+            "all-clear do have it."
+        ).format(opening, place(results.data, view.area), wrong, missed),
         prevalence_caveat(view.settings),
     )
     if found.impossible > 0.05:

@@ -131,8 +131,12 @@ def notifications(view: View) -> None:
         f"Each circle is one {data.noun}, sized by its diagnoses. Above the dotted line, most "
         "diagnoses are clinical. A count of zero cannot be drawn on these scales."
     )
-    figure = places.confirmed_against_clinical(inputs, not math.isnan(data.population(group)))
-    exhibits.chart(figure, "Confirmed against clinical diagnoses, as reported.", "reported", True)
+    drawn = inputs[(inputs["confirmed"] > 0) & (inputs["clinical"] > 0)]
+    if len(drawn):
+        figure = places.confirmed_against_clinical(drawn, not math.isnan(data.population(group)))
+        exhibits.chart(
+            figure, "Confirmed against clinical diagnoses, as reported.", "reported", True
+        )
     exhibits.csv_download(inputs, "reported")
     for note in coverage_notes(data):
         blocks.small(note)

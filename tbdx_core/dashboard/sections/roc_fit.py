@@ -90,7 +90,7 @@ def _result(stored: StoredFit) -> None:
 def _numbers(stored: StoredFit, curve: roc_fit.FittedCurve) -> None:
     rows = [[roc_fit.LABELS[name], number(estimate)] for name, estimate in curve.estimates.items()]
     blocks.table(["Parameter", "Estimate (95% interval)"], rows, "The fitted curve")
-    blocks.small("The curve allows for culture-negative TB, so it lies above the studies.")
+    blocks.small("The curve allows for culture-negative TB, which the plotted studies do not.")
     if not curve.slope_is_determined:
         blocks.notice(
             "These studies are too few, or too alike, to determine the slope. It comes mostly from "

@@ -1,5 +1,6 @@
 """One area's results across prevalence, and over the years."""
 
+import pandas as pd
 import streamlit as st
 
 from tbdx_core.analysis.tables import across_prevalence
@@ -61,12 +62,16 @@ def by_year(view: View) -> None:
                 f"trend-{measures[0]}",
             )
     years = table.drop_duplicates("year")
-    notes = [f"{row.year}: {row.caution}." for row in years.itertuples() if row.caution]
+    notes = [f"{when}: {why}." for why, when in _years_by(years, "caution").items() if why]
     if absent := [str(year) for year in view.years if year not in set(years["year"])]:
         notes.append(f"No estimate for {', '.join(absent)}.")
     if notes:
         blocks.notice(f"* Not comparable with {view.settings.dataset.year}:", "info", notes)
     if years["source"].nunique() > 1:
-        sources = years.groupby("source")["year"].agg(lambda each: ", ".join(map(str, each)))
+        sources = _years_by(years, "source")
         blocks.small(" ".join(f"{source}: {listed}." for source, listed in sources.items()))
     exhibits.csv_download(table, "trend")
+
+
+def _years_by(years: pd.DataFrame, column: str) -> pd.Series:
+    return years.groupby(column, sort=False)["year"].agg(lambda each: ", ".join(map(str, each)))

@@ -1,0 +1,38 @@
+"""What the Chromium benchmarks share: the bare server, and a clock inside the page."""
+
+import sys
+from pathlib import Path
+
+from playwright.sync_api import Page
+
+from tests.support.dashboard import Server
+
+WATCH_CHARTS = """
+window.lastPaint = 0;
+addEventListener('keydown', () => window.pressed = performance.now(), true);
+new MutationObserver(changes => {
+  if (changes.some(change => change.target.closest?.('.js-plotly-plot')))
+    requestAnimationFrame(() => window.lastPaint = performance.now());
+}).observe(document, {subtree: true, childList: true, attributes: true});
+"""
+_AT_REST = """() => window.lastPaint > (window.pressed ?? 0)
+  && performance.now() - window.lastPaint > 700
+  && document.querySelector('[data-test-script-state=notRunning]')"""
+
+
+def bare_server(folder: str) -> Server:
+    server = Server(folder)
+    options = f"headless=true address=127.0.0.1 fileWatcherType=none port={server.port}"
+    server.command = [
+        sys.executable,
+        "-m",
+        "streamlit",
+        "run",
+        str(Path(__file__).with_name("bare_page.py")),
+    ]
+    server.command += [f"--server.{option}" for option in options.split()]
+    return server
+
+
+def wait_for_last_paint(page: Page) -> None:
+    page.wait_for_function(_AT_REST, polling=100, timeout=60_000)

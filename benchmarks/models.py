@@ -1,0 +1,114 @@
+"""The diagnosis model: Stan's two forms, the instant refit, scenarios, PRCC and the brief."""
+
+import statistics
+import tempfile
+import time
+from dataclasses import asdict, replace
+from pathlib import Path
+
+from benchmarks.timing import median_seconds, report, seconds
+from tbdx_core.analysis.estimates import estimates
+from tbdx_core.analysis.fit_task import TASK
+from tbdx_core.analysis.fresh_fits import fit_request
+from tbdx_core.analysis.posterior import posterior
+from tbdx_core.analysis.sensitivity import prcc_table
+from tbdx_core.analysis.settings import Settings
+from tbdx_core.diagnosis.measures import MEASURES
+from tbdx_core.diagnosis.refit import refit
+from tbdx_core.diagnosis.scenarios import Levers
+from tbdx_core.fitting.cmdstan import CmdStan
+from tbdx_core.fitting.diagnosis import COLUMNS, program, stan_data
+from tbdx_core.fitting.diagnostics import diagnose
+from tbdx_core.fitting.program import Plan
+from tbdx_core.jobs.job import State
+from tbdx_core.jobs.runner import Runner
+from tbdx_core.reports.brief import brief
+from tbdx_core.store.precomputed import shipped
+
+
+def stan_speed(settings: Settings, sheared: bool) -> tuple[float, float]:
+    """India on CmdStan: median seconds for a fit, and bulk effective draws a second."""
+    engine, india = CmdStan(), settings.dataset.notifications[settings.dataset.rows("IND")]
+    engine.prepare(program())
+    data, runs = stan_data(india, 0.25, settings.priors, sheared), []
+    for seed in range(1, 6):
+        start = time.perf_counter()
+        chains = engine.sample(program(), data, Plan(seed))
+        taken = time.perf_counter() - start
+        found = diagnose((chains.columns[column] for column in COLUMNS.values()), 0)
+        runs.append((taken, found.ess_bulk / taken))
+    taken, rates = zip(*runs, strict=True)
+    return statistics.median(taken), statistics.median(rates)
+
+
+def background_fit(settings: Settings, seed: int) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        request = fit_request(replace(settings, seed=seed), "IND", engine="embedded")
+        job = Runner(Path(folder), "benchmark").submit(TASK, asdict(request), "India")
+        while job.status().is_active:
+            time.sleep(0.02)
+        assert job.status().state == State.DONE
+
+
+def main() -> None:
+    settings = Settings(shipped().dataset())
+    direct_seconds, direct_rate = stan_speed(settings, sheared=False)
+    sheared_seconds, sheared_rate = stan_speed(settings, sheared=True)
+    report(f"India, direct form, {direct_seconds:.2f} s", direct_rate, "effective draws/s")
+    report(f"India, sheared form, {sheared_seconds:.2f} s", sheared_rate, "effective draws/s")
+    report("Sheared over direct", sheared_rate / direct_rate, "times", least=40)
+
+    taken = median_seconds(lambda n: background_fit(settings, n))
+    report(
+        f"Background fit, {taken:.2f} s, over direct sampling",
+        taken / direct_seconds,
+        "times",
+        most=0.5,
+    )
+
+    posterior(settings.with_prevalence(0.26))  # imports the fallback, which Micronesia needs
+    taken = median_seconds(lambda n: posterior(settings.with_prevalence(0.27 + n / 1000)), 9)
+    effective = refit(settings.dataset.notifications, 0.27, settings.priors, 1).effective_draws
+    report("Instant refit of 111 countries", taken, "s", most=0.2)
+    report(
+        "  its effective draws a second over the direct form's",
+        effective.clip(max=1000).sum() / taken / direct_rate,
+        "times",
+    )
+
+    def scenario(n: int) -> None:
+        results = estimates(replace(settings, levers=Levers(0.5, 0.95, 0.98, 0.1 + n / 100, 0.3)))
+        for name in [name for name, measure in MEASURES.items() if measure.kind == "count"][:8]:
+            results.of("ALL", name)
+
+    estimates(settings)
+    report(
+        "Every lever over all countries, with eight pooled counts",
+        median_seconds(scenario, 9),
+        "s",
+        most=0.15,
+    )
+    report(
+        "PRCC for the world",
+        median_seconds(
+            lambda n: prcc_table(
+                replace(settings, seed=n), "ALL", ["false_positive", "false_negative"]
+            )
+        ),
+        "s",
+        most=1,
+    )
+    for area in ("KEN", "ALL"):
+        taken = median_seconds(lambda n, area=area: brief(replace(settings, seed=10 + n), area))
+        report(f"Brief for {area}, nothing cached", taken, "s", most=1)
+    report("  its size", len(brief(settings, "ALL").encode()) / 1e6, "MB", most=1)
+    changed = settings.assuming({"roc_a": 1.5})
+    report(
+        "Brief for ALL with changed priors, which takes six refits",
+        seconds(lambda: brief(changed, "ALL")),
+        "s",
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,104 @@
+"""The public interface. Names may be added here, but none may ever be changed or taken away."""
+
+import inspect
+import re
+import shlex
+
+import pytest
+import typer
+
+import tbdx_core
+from tbdx_core.analysis.view import LINK_PARAMETERS
+from tbdx_core.cli import app
+from tbdx_core.dashboard.navigation import SECTIONS
+from tbdx_core.diagnosis.measures import MEASURES
+from tbdx_core.diagnosis.priors import PARAMETERS, SPECIFICATIONS
+from tbdx_core.diagnosis.scenarios import LEVERS, PRESETS
+from tbdx_core.flags import Flag
+from tbdx_core.inputs.own.examples import invented_example
+from tests.support.resources import FIXTURES, ROOT
+
+DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def commands(group, prefix):
+    for name, command in group.commands.items():
+        if hasattr(command, "commands"):
+            yield from commands(command, f"{prefix} {name}")
+        else:
+            yield from (
+                f"{prefix} {name} {option}" for each in command.params for option in each.opts
+            )
+            yield f"{prefix} {name}"
+
+
+def interface(tbdx):
+    functions = (tbdx_core.estimate, tbdx_core.error_rates)
+    tables = ("estimate --area KEN", "rates --prevalence 0.2 --confirmed 0.6", "prcc --area KEN")
+    return {
+        *(f"python {name}" for name in tbdx_core.__all__),
+        *(
+            f"python {f.__name__}({name})"
+            for f in functions
+            for name in inspect.signature(f).parameters
+        ),
+        *commands(typer.main.get_command(app), "tbdx"),
+        *(f"page /{name}" for pages in SECTIONS.values() for name in pages),
+        *(f"link {name}" for name in LINK_PARAMETERS),
+        *(f"measure {name}" for name in MEASURES),
+        *(f"spec {name}" for name in SPECIFICATIONS),
+        *(f"scenario {name}" for name in PRESETS),
+        *(f"flag {flag}" for flag in Flag),
+        *(
+            f"column {place} of {command.split()[0]}: {column}"
+            for command in (*tables, "compare")
+            for place, column in enumerate(tbdx(*command.split()).table, 1)
+        ),
+    }
+
+
+def test_the_interface_is_as_recorded(tbdx):
+    recorded = set((FIXTURES / "interface.txt").read_text(encoding="utf-8").splitlines())
+    current = interface(tbdx)
+    assert not recorded - current, "this breaks programs written against a release"
+    assert not current - recorded, "if these are meant to be public, add them to interface.txt"
+
+
+def examples(language, *files):
+    text = "\n".join((ROOT / file).read_text(encoding="utf-8") for file in files)
+    return re.findall(rf"(?s)```{language}\n(.*?)```", text)
+
+
+def test_the_python_examples_run():
+    names = {}
+    for code in examples("python", "docs/python.md"):
+        exec(code, names)
+    assert names["kenya"].loc["fdr", "lo"] < names["kenya"].loc["fdr", "hi"]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        line
+        for block in examples("sh", "README.md", "docs/command-line.md", "docs/your-data.md")
+        for line in block.splitlines()
+        if re.match("tbdx (estimate|rates|fit|brief|prcc|compare)", line)
+    ],
+)
+def test_the_command_examples_run(tbdx, line, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    invented_example().to_csv("districts.csv", index=False)
+    result = tbdx(*shlex.split(line.partition(">")[0], comments=True)[1:])
+    assert result.status == 0, result.err
+
+
+def test_the_docs_name_everything_that_can_be_set_or_reported():
+    text = "".join(doc.read_text(encoding="utf-8") for doc in DOCS)
+    names = [*MEASURES, *PARAMETERS, *SPECIFICATIONS, *LEVERS, *PRESETS, *Flag]
+    assert [name for name in names if f"`{name}`" not in text] == []
+
+
+@pytest.mark.parametrize("doc", DOCS, ids=lambda doc: doc.name)
+def test_links_in_the_docs_lead_somewhere(doc):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", doc.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (doc.parent / target).exists()] == []
