@@ -13,33 +13,17 @@ from tbdx_core.arrays import Array, Indices
 
 CHAINS, BURN_IN, DRAWS = 2, 300, 2500
 
-# The coefficients are in tbdx's order. Each chance is computed once and looked up by each person,
-# which is quicker than a regression for each.
+# The coefficients are in tbdx's order.
 _MODEL = """
 model {
   for (k in 1:16) { b[k] ~ dnorm(centre[k], precision[k]) }
-  prevalence <- phi(b[1])
-  symptoms[1] <- phi(b[2])
-  symptoms[2] <- phi(b[10])
-  xpert[1] <- phi(b[8])
-  xpert[2] <- phi(b[14])
-  for (u in 0:1) {
-    xray[1, u + 1] <- phi(b[3] + b[4] * u)
-    xray[2, u + 1] <- phi(b[11])
-    culture[1, u + 1] <- phi(b[9])
-    culture[2, u + 1] <- phi(b[15] + b[16] * u)
-    for (v in 0:1) {
-      cad[1, u + 1, v + 1] <- phi(b[5] + b[6] * u + b[7] * v)
-      cad[2, u + 1, v + 1] <- phi(b[12] + b[13] * v)
-    }
-  }
   for (i in 1:length(y1)) {
-    tb[i] ~ dbern(prevalence)
-    y1[i] ~ dbern(symptoms[tb[i] + 1])
-    y2[i] ~ dbern(xray[tb[i] + 1, y1[i] + 1])
-    y3[i] ~ dbern(cad[tb[i] + 1, y1[i] + 1, y2[i] + 1])
-    y4[i] ~ dbern(xpert[tb[i] + 1])
-    y5[i] ~ dbern(culture[tb[i] + 1, y4[i] + 1])
+    tb[i] ~ dbern(phi(b[1]))
+    y1[i] ~ dbern(phi(ifelse(tb[i], b[10], b[2])))
+    y2[i] ~ dbern(phi(ifelse(tb[i], b[11], b[3] + b[4] * y1[i])))
+    y3[i] ~ dbern(phi(ifelse(tb[i], b[12] + b[13] * y2[i], b[5] + b[6] * y1[i] + b[7] * y2[i])))
+    y4[i] ~ dbern(phi(ifelse(tb[i], b[14], b[8])))
+    y5[i] ~ dbern(phi(ifelse(tb[i], b[15] + b[16] * y4[i], b[9])))
   }
 }
 """
