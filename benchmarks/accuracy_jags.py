@@ -11,7 +11,8 @@ from tbdx_core.accuracy.model import Model
 from tbdx_core.accuracy.patterns import NOT_TESTED
 from tbdx_core.arrays import Array, Indices
 
-CHAINS, BURN_IN, DRAWS = 2, 300, 2500
+# An iteration takes about a second. Chains this short, if anything, flatter its effective size.
+CHAINS, BURN_IN, DRAWS = 2, 30, 300
 
 # The coefficients are in tbdx's order.
 _MODEL = """

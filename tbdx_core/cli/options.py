@@ -38,7 +38,7 @@ Levers = Annotated[
     Option("--lever", metavar="NAME=VALUE", help=f"Change practice: {', '.join(LEVERS)}."),
 ]
 Change = Annotated[bool, Option("--change", help="Print the scenario's change from today instead.")]
-Seed = Annotated[int, Option(help="For the instant refit, pooling and Stan.")]
+Seed = Annotated[int, Option(help="For all random numbers.")]
 File = Annotated[Path | None, Option(help="Your own table, or WHO's notification file.")]
 EngineName = Annotated[
     str | None,

@@ -11,6 +11,9 @@ UNAVAILABLE = frozenset({"na", "n/a", "nd", "n/d", "nan", "null"})
 BLANKS = UNAVAILABLE | {"", "-", "–", "—"}
 
 _GROUPED = re.compile(r"[1-9]\d{0,2}([., '’])(?:\d{2}\1)*\d{3}(?:\1\d{3})*(?!\d)")
+_DECIMAL = re.compile(r"(?:\d{4}|^0)([.,])0+$|([.,])(?:00?|0{4,})$|,\d{3}(\.)0+$|\.\d{3}(,)0+$")
+_THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d{0,2}[.,]000")
+_UNCLEAR = frozenset("?")  # in place of the decimal marks, if every count is spelled like that
 _PLAIN = re.compile(r"(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?")
 
 
@@ -24,15 +27,12 @@ def is_blank(cell: Cell) -> bool:
 
 def decimal_marks(counts: Iterable[Cell]) -> frozenset[str]:
     """The marks that a table's counts show to be decimal points, as `68.0` does for the dot."""
-    marks, endings = set(), set()
-    for cell in counts:
-        if isinstance(cell, str) and not is_blank(cell):
-            if found := re.search(r"(?:\d{4}|^0)([.,])0+$|([.,])(?:00?|0{4,})$", cell):
-                marks.add(found[1] or found[2])
-            endings.add(cell[-4:])
-    if endings in ({".000"}, {",000"}):
-        marks.add(endings.pop()[0])
-    return frozenset(marks)
+    texts = [cell for cell in counts if isinstance(cell, str) and not is_blank(cell)]
+    if texts and all(_THOUSANDS_OR_DECIMALS.fullmatch(text) for text in texts):
+        return _UNCLEAR
+    return frozenset(
+        found[found.lastindex or 0] for text in texts if (found := _DECIMAL.search(text))
+    )
 
 
 def parse_number(cell: Cell, decimals: frozenset[str] = frozenset()) -> float:
@@ -58,6 +58,10 @@ def parse_count(cell: Cell, decimals: frozenset[str] = frozenset()) -> float:
     """A whole number of people, or NaN for a blank."""
     if is_blank(cell):
         return math.nan
+    if decimals == _UNCLEAR and isinstance(cell, str):
+        raise NumberError(
+            f"{cell} could be thousands or {cell[:-4]}. Write it without a separator."
+        )
     value = parse_number(cell, decimals)
     if value < 0:
         raise NumberError(f"{as_text(cell)} is negative. A count must be 0 or more.")

@@ -3,9 +3,11 @@
 import datetime
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from functools import lru_cache
+from itertools import count, islice
+from typing import TypeAlias, overload
 
 from tbdx_core.errors import InputError
 
@@ -19,12 +21,42 @@ _MOST_PROBLEMS_SHOWN = 200
 @dataclass(frozen=True)
 class Sheet:
     name: str
-    rows: list[list[Cell]]  # rows[0] is the spreadsheet's row 1; lengths may differ
+    rows: "list[list[Cell]] | RowsOnDemand"  # rows[0] is row 1; lengths may differ
     notes: tuple[str, ...] = ()
     # Whether a workbook shows the cell at (row, column), counted from 0, as a percentage.
     shows_percent: Callable[[int, int], bool] = lambda row, column: False
 
 
+class RowsOnDemand:
+    """Rows that are read only as far as they are asked for, so a vast file is refused quickly."""
+
+    def __init__(self, unread: Iterator[list[Cell]]) -> None:
+        self._unread = unread
+        self._read: list[list[Cell]] = []
+        self._fault: InputError | None = None
+
+    @overload
+    def __getitem__(self, index: int) -> list[Cell]: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[list[Cell]]: ...
+    def __getitem__(self, index: int | slice) -> list[Cell] | list[list[Cell]]:
+        stop = index.stop if isinstance(index, slice) else index + 1
+        try:
+            self._read.extend(islice(self._unread, stop and max(stop - len(self._read), 0)))
+        except InputError as error:
+            self._fault = error
+        if self._fault:  # every time, or a second attempt would see a shortened table
+            raise self._fault
+        return self._read[index]
+
+    def __iter__(self) -> Iterator[list[Cell]]:
+        for start in count(0, 1000):
+            if not (rows := self[start : start + 1000]):
+                return
+            yield from rows
+
+
+@lru_cache(maxsize=4096)  # most cells repeat
 def tidy(text: str) -> str:
     """Without stray spaces or invisible marks, and with accents composed one way."""
     if text.isalnum() and text.isascii():

@@ -4,13 +4,14 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
 
 from tbdx_core.errors import InputError
 from tbdx_core.inputs.encoding import decode
-from tbdx_core.inputs.sheet import Sheet, as_cell, tidy
+from tbdx_core.inputs.sheet import Cell, RowsOnDemand, Sheet, as_cell, tidy
 
 LARGEST_FILE_MB = 50
 _SEPARATORS = ("\t", ";", "|", ",")  # the likelier a mark is inside a cell, the later it comes
@@ -51,18 +52,21 @@ def _read_text(text: str, notes: list[str]) -> Sheet:
     if declared:
         text = text[declared.end() :]
     separator = declared[1] if declared else _likeliest_separator(text)
-    rows = _split(text, separator)
-    for number, row in enumerate(rows, 1):
+    return Sheet("", RowsOnDemand(_tidy_rows(text, separator)), tuple(notes))
+
+
+def _tidy_rows(text: str, separator: str) -> Iterator[list[Cell]]:
+    for number, row in enumerate(_split(text, separator), 1):
         # A quote that is never closed would otherwise swallow the rows after it, unseen.
         if any(cell.count("\n") > 1 and cell.count(separator) > 4 for cell in row):
             raise InputError(f"Row {number} opens a quotation mark that it never closes.")
-    return Sheet("", [[tidy(cell) for cell in row] for row in rows], tuple(notes))
+        yield [tidy(cell) for cell in row]
 
 
-def _split(text: str, separator: str) -> list[list[str]]:
+def _split(text: str, separator: str) -> Iterator[list[str]]:
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
     try:
-        return list(reader)
+        yield from reader
     except csv.Error:
         raise InputError(
             f"Near line {reader.line_num} a cell runs on without end. Look for a quotation mark "

@@ -1,12 +1,13 @@
 """Tables as CSV and as a workbook. Text stays text: a spreadsheet never runs it as a formula."""
 
 import io
+import re
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
-_FORMULA_START = r"^(?=\s*[=+\-@]|[\t\r])"
+_FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
 _WORKBOOK_ROWS = 1_048_576
 
 
@@ -15,7 +16,9 @@ def csv_text(table: pd.DataFrame, semicolons: bool = False) -> str:
     mark = "," if semicolons else "."
 
     def spelled(value: object) -> object:
-        if not isinstance(value, float) or np.isnan(value):
+        if isinstance(value, str):
+            return f"'{value}" if _FORMULA_START.match(value) else value
+        if not isinstance(value, float):
             return value
         # Never an exponent, which some locales misread; whole counts keep every digit.
         text = f"{value:.7g}"
@@ -25,12 +28,10 @@ def csv_text(table: pd.DataFrame, semicolons: bool = False) -> str:
             text = np.format_float_positional(float(rounded), digits, fractional=False, trim="-")
         return text.replace(".", mark)
 
-    written = table.copy()
+    written = pd.DataFrame()
     for name, column in table.items():
-        if pd.api.types.is_string_dtype(column):
-            written[name] = column.str.replace(_FORMULA_START, "'", regex=True)
-        else:
-            written[name] = column.astype(object).map(spelled)
+        codes, distinct = pd.factorize(column)  # most columns repeat a few values; a blank is −1
+        written[name] = np.array([*map(spelled, distinct.tolist()), ""], dtype=object)[codes]
     return written.to_csv(index=False, sep=";" if semicolons else ",", lineterminator="\n")
 
 

@@ -7,7 +7,7 @@ import zipfile
 
 import openpyxl
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from tbdx_core import InputError
@@ -67,6 +67,7 @@ ORDINARY = {
     "Alto,1100,100,1200,400,160,800\nBaixo,60,8,68,12,0,20",
     "title, totals and footnotes": 'Report, 2024\n\n District ,Confirmed,Clinical,HIV,RDT\n Alto ,"1,200",400,160,800\n,,,,\n'
     'Baixo,68,12,-,20\nGrand total,"1,268",412,160,820\n\nSource: NTP, 2025, provisional',
+    "three decimals": HEADER + "Alto,1200.000,400.000,160.000,800.000\nBaixo,68.000,12.000,,20.000",
     "an unlabelled total": HEADER + "Alto,1200,400,160,800\nBaixo,68,12,0,20\n,1268,412,160,820",
     "a province's row among its districts": "province,"
     + HEADER
@@ -132,6 +133,7 @@ DOUBTFUL = {
     HEADER + "A,n/a,5,0,0": "'n/a' is not a count",
     (HEADER + "Kotéré,5,1,0,0\nSéline").encode()
     + b"\xff,5,1,0,0": "Line 3 has a damaged character",
+    "area;confirmed;clinical\nA;12,000;3,000": "12,000 could be thousands or 12",
     HEADER + "A,5,<5,0,0": "'<5' is not a number",
     HEADER + "A,5,1,7,0": "column 'hiv_positive': 7 HIV-positive is more than the 6 notified",
     HEADER + "A,5,1,120%,0": "120% is not between",
@@ -335,6 +337,7 @@ _HEADERS = [
 def test_random_tables_in_random_dialects_read_back(
     areas, header, order, spelling, separator, encoding, newline, quoting, above
 ):
+    assume(any(count % 1000 for counts in areas.values() for count in counts))  # else doubtful
     rows = [header, *([name, *map(_SPELLINGS[spelling], counts)] for name, counts in areas.items())]
     text = io.StringIO(newline="")
     writer = csv.writer(text, delimiter=separator, lineterminator=newline, quoting=quoting)
@@ -362,3 +365,11 @@ def test_no_corruption_of_a_table_crashes_the_reader(text, data):
             .ge(0)
             .all(axis=None)
         )
+
+
+def test_a_fault_late_in_a_file_is_raised_every_time():
+    rows = "".join(f"A{n},5,1,0,0\n" for n in range(3000))
+    sheets = read_sheets(f'{HEADER}{rows}"B,5,1,0,0\nC,5,1,0,0\nD,5,1,0,0\n'.encode())
+    for _ in range(2):
+        with pytest.raises(InputError, match="Row 3002 opens a quotation mark"):
+            read_upload(sheets)

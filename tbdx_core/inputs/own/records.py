@@ -3,7 +3,7 @@
 import math
 import re
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from tbdx_core.errors import InputError
 from tbdx_core.inputs.numbers import (
@@ -66,6 +66,7 @@ class _Value:
 
 
 def read_records(layout: Layout, findings: Findings) -> list[Record]:
+    _refuse_too_many_areas(layout)
     field_of = {label: name for name in COUNTS for label in layout.fields.get(name, ())}
     if layout.indicators:
         sources = layout.columns_of("value") or [c for c in layout.columns if not c.label]
@@ -81,9 +82,6 @@ def read_records(layout: Layout, findings: Findings) -> list[Record]:
         _filled_down(layout, columns[0], kept, findings) if columns else [""] * len(kept)
         for columns in map(layout.columns_of, ("group", "area", "indicator"))
     )
-    places = set(zip(groups, areas, strict=True))
-    if len(places) > MOST_AREAS and sum("total" not in a.lower() for _, a in places) > MOST_AREAS:
-        raise InputError(f"The table has more than the limit of {MOST_AREAS:,} areas.")
     period_columns = layout.columns_of("year")
     period_texts = [_filled_down(layout, column, kept, findings) for column in period_columns]
 
@@ -118,6 +116,17 @@ def read_records(layout: Layout, findings: Findings) -> list[Record]:
             )
     _read_values(layout, values, findings)
     return list(records.values())
+
+
+def _refuse_too_many_areas(layout: Layout) -> None:
+    columns = [column.index for field in ("area", "group") for column in layout.columns_of(field)]
+    places = set()
+    for row in islice(layout.sheet.rows, layout.first_row, None):
+        place = tuple(as_text(row[index]) for index in columns if index < len(row))
+        if row.count("") < len(row) - 1 and place and place[0] and "total" not in place[0].lower():
+            places.add(place)
+        if len(places) > MOST_AREAS:
+            raise InputError(f"The table has more than the limit of {MOST_AREAS:,} areas.")
 
 
 def _data_rows(layout: Layout, counts: list[list[Cell]], findings: Findings) -> list[int]:
