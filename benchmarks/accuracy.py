@@ -1,6 +1,6 @@
 """Latent class analysis: its speed, the papers' JAGS approach beside it, and its coverage.
 
-Run `python -m benchmarks.accuracy`, or name parts: speed, coverage, jags (slow, so only if named).
+Run `python -m benchmarks.accuracy`, or name parts: speed, jags, coverage. The last two are slow.
 """
 
 import shutil
@@ -78,7 +78,7 @@ PARTS = {"speed": speed, "jags": jags, "coverage": accuracy_coverage.main}
 
 
 def main(parts: Sequence[str] = ()) -> None:
-    for name in parts or ("speed", "coverage"):
+    for name in parts or PARTS:
         PARTS[name]()
 
 

@@ -1,16 +1,17 @@
 """Every measure, for every area and group, with its interval."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from threading import Lock
 
 import numpy as np
 import pandas as pd
-from cachetools import LRUCache, cached
+from cachetools import cached
 
 from tbdx_core.analysis.caching import sized_cache
 from tbdx_core.analysis.posterior import Method, posterior
 from tbdx_core.analysis.settings import Settings
+from tbdx_core.analysis.threads import in_threads
 from tbdx_core.arrays import Array, Draws
 from tbdx_core.diagnosis.cascade import Outcome, people_today, people_under
 from tbdx_core.diagnosis.measures import MEASURES, Measure
@@ -30,13 +31,17 @@ class Estimates:
         self._today = None if settings.levers == TODAY else estimates(settings.today, within)
 
         self.people: Array = np.empty((len(Outcome), len(fitted.rows), sum(fitted.levels.values())))
-        for place, model in fitted.models():
+
+        def run_cascade(chunk: int) -> None:
+            place, model = fitted.model(chunk)
             areas = self.data.notifications[fitted.rows[place]]
             self.people[:, place] = (
                 people_under(settings.levers, model, areas, self._today.people[:, place])
                 if self._today
                 else people_today(model, areas)
             )
+
+        list(in_threads(run_cascade, range(len(fitted.chunks))))
         self.people.flags.writeable = False  # shared between visitors
 
         place_of = {code: place for place, code in enumerate(self.data.members(within))}
@@ -46,8 +51,7 @@ class Estimates:
             if within in self.data.groups and all(member in place_of for member in group.members)
         }
         self.codes = pd.Index([*self._groups, *place_of], name="area")
-        self._summaries: LRUCache[Hashable, Array] = LRUCache(3 * len(MEASURES))
-        self._lock = Lock()
+        self._summaries: dict[tuple[str, bool], Array] = {}
 
     @property
     def today(self) -> "Estimates":
@@ -85,19 +89,20 @@ class Estimates:
         return " and ".join(method for method in Method if method in used)
 
     def _summary(self, name: str, change: bool) -> Array:
-        with self._lock:
-            if (name, change) not in self._summaries:
-                measure, statistic = MEASURES[name], _change if change else Measure.from_counts
-                counts = measure.counts(self.people)
-                if change:
-                    counts += measure.counts(self.today.people)
-                parts = [statistic(*counts)]
-                if self._groups:
-                    parts.insert(
-                        0, pool(statistic, counts, [*self._groups.values()], self.copula())
-                    )
-                self._summaries[name, change] = np.vstack([summarise(part) for part in parts])
-            return self._summaries[name, change]
+        # No lock: two threads that race here compute the same thing.
+        if (name, change) not in self._summaries:
+            measure, statistic = MEASURES[name], _change if change else Measure.from_counts
+            counts = measure.counts(self.people)
+            if change:
+                counts += measure.counts(self.today.people)
+            if measure.kind == "count":  # even a change in a count is itself a count
+                statistic, counts = Measure.from_counts, (statistic(*counts),)
+            parts = [summarise(statistic(*counts))]
+            if self._groups:
+                pooled = pool(statistic, counts, [*self._groups.values()], self.copula())
+                parts.insert(0, summarise(pooled))
+            self._summaries[name, change] = np.vstack(parts)
+        return self._summaries[name, change]
 
     def copula(self) -> Copula:
         blocks = tuple(self.posterior.levels.values())

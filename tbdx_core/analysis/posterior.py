@@ -1,6 +1,6 @@
 """The draws behind a request: Stan's where some match it exactly, or else an instant refit."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
 from threading import Lock
@@ -10,6 +10,7 @@ from cachetools import cached
 
 from tbdx_core.analysis.caching import sized_cache
 from tbdx_core.analysis.settings import AreaFit, Settings
+from tbdx_core.analysis.threads import in_threads
 from tbdx_core.arrays import Draws, Indices, thinned
 from tbdx_core.diagnosis.cascade import FITTED, Model
 from tbdx_core.diagnosis.prevalence import LEVELS, draws_per_level
@@ -41,12 +42,14 @@ class Posterior:
     flags: dict[str, tuple[Flag, ...]]
     methods: dict[str, Method]
 
-    def models(self) -> Iterator[tuple[slice, Model]]:
-        """A few areas at a time, with their place in `rows`."""
-        prevalence = np.repeat(list(self.levels), list(self.levels.values()))
-        for number, chunk in enumerate(self.chunks):
-            place = slice(number * AREAS_AT_ONCE, (number + 1) * AREAS_AT_ONCE)
-            yield place, Model(chunk.unpack(), self.settings.priors, prevalence)
+    @property
+    def prevalence(self) -> Draws:
+        return np.repeat(list(self.levels), list(self.levels.values()))
+
+    def model(self, chunk: int) -> tuple[slice, Model]:
+        """A few of the areas, with their place in `rows`."""
+        place = slice(chunk * AREAS_AT_ONCE, (chunk + 1) * AREAS_AT_ONCE)
+        return place, Model(self.chunks[chunk].unpack(), self.settings.priors, self.prevalence)
 
 
 def prevalence_mix(prevalence: float | None) -> dict[float, int]:
@@ -71,17 +74,21 @@ def posterior(
     levels = prevalence_mix(settings.prevalence)
     sets = {level: shipped().find(settings.dataset, level, settings.priors) for level in levels}
     raised: dict[str, list[Flag]] = {code: [] for code in data.members(within)}
-    chunks = []
-    for start in range(0, len(rows), AREAS_AT_ONCE):
+
+    def fit_some(start: int) -> PackedDraws:
         some = rows[start : start + AREAS_AT_ONCE]
         parts = {level: _draws_at(level, sets[level], settings, some, raised) for level in levels}
         mixed = {
             name: np.hstack([thinned(parts[level][name], count) for level, count in levels.items()])
             for name in FITTED
         }
-        chunks.append(PackedDraws.pack(mixed, notes=None))
+        return PackedDraws.pack(mixed, notes=None)
+
+    chunks = []
+    for chunk in in_threads(fit_some, range(0, len(rows), AREAS_AT_ONCE)):
+        chunks.append(chunk)
         if on_progress:
-            on_progress(start + len(some), len(rows))
+            on_progress(min(len(chunks) * AREAS_AT_ONCE, len(rows)), len(rows))
 
     flags = {code: (*dict.fromkeys(raised[code]), *data.flags[code]) for code in raised}
     usual = Method.SHIPPED if all(sets.values()) else Method.REFIT
@@ -112,7 +119,7 @@ def _draws_at(
     rows: Indices,
     raised: dict[str, list[Flag]],
 ) -> dict[str, Draws]:
-    areas, codes = settings.data.notifications[rows], settings.data.areas.index[rows].to_numpy()
+    areas, codes = settings.data.notifications[rows], settings.data.codes[rows]
     fresh = codes == (settings.fit.area if settings.fit else None)
 
     def flag(some: Indices, reason: Flag) -> None:

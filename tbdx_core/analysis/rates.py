@@ -119,8 +119,8 @@ def area_rates(results: Estimates, area: str, what_if: Mapping[str, float]) -> A
         name: _shifted(n / d, own[name], what_if.get(name, own[name]))
         for name, (n, d) in fractions.items()
     }
-    prevalence = np.repeat(list(fitted.levels), list(fitted.levels.values()))
-    roc_a = np.vstack([model.draws["roc_a"] for _, model in fitted.models()])
+    prevalence = fitted.prevalence
+    roc_a = np.vstack([fitted.model(n)[1].draws["roc_a"] for n in range(len(fitted.chunks))])
     setting = Setting(
         prevalence, **shares, curve=RocCurve(roc_a, priors["roc_b"]), untested=priors["untested"]
     )

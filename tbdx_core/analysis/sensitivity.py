@@ -33,7 +33,7 @@ def prcc_table(settings: Settings, area: str, measures: Sequence[str]) -> pd.Dat
         people = _people(model, settings, area)
     else:
         results = estimates(settings, area)
-        (_, model), people = next(results.posterior.models()), results.people[:, 0]
+        (_, model), people = results.posterior.model(0), results.people[:, 0]
     parameters = {p.name: model.draws[p.name].ravel() for p in UNCERTAIN}
     if settings.prevalence is None:
         parameters[PREVALENCE.name] = np.asarray(model.prevalence)

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 import pandas as pd
 
 from tbdx_core.analysis.estimates import Estimates, estimates
 from tbdx_core.analysis.settings import Settings
+from tbdx_core.analysis.threads import in_threads
 from tbdx_core.diagnosis.measures import MEASURES
 from tbdx_core.diagnosis.prevalence import LEVELS
 from tbdx_core.diagnosis.priors import PARAMETERS
@@ -31,7 +32,9 @@ def estimates_table(
 ) -> pd.DataFrame:
     """One row for each area and measure. With `change`, measures are named `change_in_…`."""
     codes = list(results.codes if areas is None else areas)
-    values = np.stack([results.table(name, change).loc[codes] for name in measures], axis=1)
+    tables = in_threads(partial(results.table, change=change), measures)
+    rows = [results.codes.get_loc(code) for code in codes]
+    values = np.stack([table.to_numpy()[rows] for table in tables], axis=1)
 
     def by_area(texts: list[str]) -> object:
         return np.repeat(np.array(texts, dtype=object), len(measures))

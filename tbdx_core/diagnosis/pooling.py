@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,12 +33,21 @@ class Copula:
 
     def order(self, values: Draws) -> Indices:
         """For each area, the order of its draws in which `values` take the copula's ranks."""
+        return self._by_rank(values, lambda block, start: start + np.argsort(block, axis=1))
+
+    def arranged(self, values: Draws) -> Draws:
+        """`values` in that order. Sorting them is much faster than finding the order."""
+        return self._by_rank(values, lambda block, start: np.sort(block, axis=1))
+
+    def _by_rank(
+        self, values: Draws, ascending: Callable[[Draws, int], NDArray[Any]]
+    ) -> NDArray[Any]:
         parts, start = [], 0
         for ranks in self.blocks:
-            ascending = np.argsort(values[:, start : start + ranks.shape[1]], axis=1)
-            parts.append(start + np.take_along_axis(ascending, ranks, axis=1))
+            block = ascending(values[:, start : start + ranks.shape[1]], start)
+            parts.append(np.take_along_axis(block, ranks, axis=1))
             start += ranks.shape[1]
-        return np.hstack(parts)
+        return parts[0] if len(parts) == 1 else np.hstack(parts)
 
 
 def _gaussian_ranks(areas: int, draws: int, rng: np.random.Generator) -> NDArray[np.uint16]:
@@ -64,9 +74,13 @@ def pool(
     Each area's whole draws are reordered so that its own statistic takes the copula's ranks. Then
     the counts are added up, and the statistic is computed from the sums.
     """
-    order = copula.order(statistic(*counts))
-    totals = []
-    for count in counts:
-        reordered = np.take_along_axis(count, order, axis=1)
-        totals.append(np.array([reordered[rows].sum(axis=0) for rows in groups]))
-    return statistic(*totals)
+
+    def totals(aligned: Draws) -> Draws:
+        return np.array([aligned[rows].sum(axis=0) for rows in groups])
+
+    values = statistic(*counts)
+    if values is counts[0]:  # the statistic is the count itself
+        return totals(copula.arranged(values))
+    order = copula.order(values)
+    del values  # with many areas, memory is the limit
+    return statistic(*(totals(np.take_along_axis(count, order, axis=1)) for count in counts))

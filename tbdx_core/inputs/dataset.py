@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from tbdx_core.arrays import Indices
 from tbdx_core.diagnosis.notifications import Notifications
@@ -60,6 +61,14 @@ class Dataset:
         return Notifications.of(*(self.areas[column] for column in INPUTS))
 
     @cached_property
+    def codes(self) -> NDArray[np.object_]:
+        return self.areas.index.to_numpy(object)
+
+    @cached_property
+    def _row_of(self) -> dict[str, int]:
+        return {code: row for row, code in enumerate(self.codes)}
+
+    @cached_property
     def names(self) -> dict[str, str]:
         """Of everything that has estimates: groups, then areas."""
         return {code: group.name for code, group in self.groups.items()} | dict(
@@ -85,7 +94,7 @@ class Dataset:
         return self.groups[code].members if code in self.groups else (code,)
 
     def rows(self, code: str) -> Indices:
-        return np.asarray(self.areas.index.get_indexer(self.members(code)), dtype=np.intp)
+        return np.array([self._row_of[member] for member in self.members(code)])
 
     def surrounding_group(self, code: str) -> str:
         """The group itself, or the region or province that an area lies in."""

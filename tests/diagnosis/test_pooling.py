@@ -16,6 +16,7 @@ def test_areas_take_a_rank_correlation_of_one_half():
     assert spearmanr(reordered, axis=1).statistic[np.triu_indices(40, 1)].mean() == pytest.approx(
         0.5, abs=0.01
     )
+    assert (reordered == Copula.draw(40, [1000], seed=1).arranged(values)).all()
     assert (np.sort(reordered) == np.sort(values)).all()
 
 

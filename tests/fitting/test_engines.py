@@ -61,7 +61,7 @@ def test_stans_log_density_is_numpys(engine):
 def test_data_simulated_from_the_priors_give_calibrated_intervals(embedded, monkeypatch):
     monkeypatch.setattr(diagnosis, "Plan", lambda seed: Plan(seed, 2, 200, 400))
     rng, priors, ranks = np.random.default_rng(7), Priors.of(), []
-    for seed in range(100):
+    for seed in range(200):
         scores = rng.standard_normal((11, 1, 1))
         truth = priors.at(scores[:-1]) | {"threshold": scores[-1]}
         hiv, rdt, diagnosed = rng.random(), rng.random(), int(10 ** rng.uniform(1.5, 3))
@@ -79,7 +79,7 @@ def test_data_simulated_from_the_priors_give_calibrated_intervals(embedded, monk
         )
     for each in np.transpose(ranks):
         assert kstest(each, "uniform").pvalue > 0.01
-        assert np.mean(np.abs(each - 0.5) < 0.475) >= 0.89  # the 1st percentile, if 95% cover
+        assert np.mean(np.abs(each - 0.5) < 0.475) >= 0.91  # the 1st percentile, if 95% cover
 
 
 def test_diagnostics_catch_each_kind_of_failure():
