@@ -1,6 +1,7 @@
 """Large tables of a user's own areas, through `tbdx estimate` as a whole process."""
 
 import io
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -46,7 +47,8 @@ def estimate(content: bytes, status: int) -> tuple[float, float]:
 
 
 def main() -> None:
-    small, _ = estimate(invented(1000).to_csv(index=False).encode(), 0)
+    thousand = invented(1000).to_csv(index=False).encode()
+    small = statistics.median(estimate(thousand, 0)[0] for _ in range(5))
     large, memory = estimate(invented(10_000).to_csv(index=False).encode(), 0)
     report("1,000 areas", small, "s", most=5)
     report(f"10,000 areas, {large:.1f} s, over 1,000", large / small, "times", most=11)

@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 import zlib
+from collections import deque
 from collections.abc import Callable, Iterator
 from functools import cache
 from xml.etree import ElementTree
@@ -11,7 +12,7 @@ from xml.etree import ElementTree
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 from tbdx_core.errors import InputError
-from tbdx_core.inputs.sheet import Sheet, as_cell
+from tbdx_core.inputs.sheet import Cell, Sheet, as_cell
 
 LARGEST_UNPACKED_MB = 500
 _MOST_CELLS = 30_000_000  # calamine fills the whole rectangle out to the furthest cell
@@ -47,7 +48,9 @@ def read_workbook(content: bytes) -> list[Sheet]:
         raise InputError(_UNREADABLE) from None
     sheets = []
     for name, table in tables.items():
-        rows = [[as_cell(value) for value in row] for row in table]
+        rows: list[list[Cell]] = [
+            [v if type(v) is float else as_cell(v) for v in row] for row in table
+        ]
         for (row, column), text in faults.get(name, {}).items():
             rows += [[] for _ in range(row + 1 - len(rows))]
             rows[row] += [""] * (column + 1 - len(rows[row]))
@@ -62,10 +65,8 @@ def _inspect(archive: zipfile.ZipFile) -> dict[str, dict[tuple[int, int], str]]:
         raise InputError(f"The workbook unpacks to over the limit of {LARGEST_UNPACKED_MB} MB.")
     faults = {}
     for name, xml in _worksheets(archive):
-        columns, last_row = set(), 0
-        for cell in _FILLED_CELL.finditer(xml):
-            columns.add(cell[1])
-            last_row = max(last_row, int(cell[2]))
+        columns = {column[1] for column in _FILLED_CELL.finditer(xml)}
+        last_row = _last_filled_row(xml)
         if last_row * (max(map(_column_number, columns), default=0) + 1) > _MOST_CELLS:
             raise InputError(
                 f"Sheet {name!r} spans more than the limit of {_MOST_CELLS:,} cells. Delete any "
@@ -77,6 +78,14 @@ def _inspect(archive: zipfile.ZipFile) -> dict[str, dict[tuple[int, int], str]]:
             for column, row in pattern.findall(xml)
         }
     return faults
+
+
+def _last_filled_row(xml: bytes) -> int:
+    """Rows are stored in order, so look from the end, ever further back."""
+    for tail in (10**4, 10**6, len(xml)):
+        if cells := deque(_FILLED_CELL.finditer(xml, max(len(xml) - tail, 0)), maxlen=1):
+            return int(cells[0][2])
+    return 0
 
 
 def _worksheets(archive: zipfile.ZipFile) -> Iterator[tuple[str, bytes]]:
