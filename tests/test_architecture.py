@@ -33,7 +33,7 @@ def imports(file):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
-@pytest.mark.parametrize("part", LEVEL)
+@pytest.mark.parametrize("part", sorted(LEVEL))
 def test_a_part_imports_only_from_below(part):
     files = [
         *(ROOT / "tbdx_core").glob(f"{part}/**/*.py"),
