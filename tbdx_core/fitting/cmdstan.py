@@ -3,9 +3,10 @@
 import hashlib
 import logging
 import os
+import re
+import shutil
 import tempfile
 import textwrap
-from functools import cache
 from pathlib import Path
 
 import cmdstanpy
@@ -24,7 +25,7 @@ logging.getLogger("cmdstanpy").addHandler(logging.NullHandler())
 def cmdstan_folder() -> Path | None:
     try:
         return Path(cmdstanpy.cmdstan_path())
-    except ValueError:
+    except (ValueError, IndexError, OSError):  # the last two, for an untidy ~/.cmdstan
         return None
 
 
@@ -62,12 +63,11 @@ class CmdStan:
                     show_progress=False,
                     show_console=on_sampled is not None,
                 )
-            except (RuntimeError, OSError) as error:
+                return Chains(dict(zip(fit.column_names, fit.draws().T, strict=True)))
+            except (RuntimeError, ValueError, OSError) as error:
                 raise FitError(f"CmdStan stopped while sampling: {_gist(error)}") from error
-            return Chains(dict(zip(fit.column_names, fit.draws().T, strict=True)))
 
 
-@cache
 def _compiled(program: Program, cmdstan: Path, cache_folder: Path) -> cmdstanpy.CmdStanModel:
     """Compile once for each model and CmdStan, however many processes ask at the same moment."""
     installation = hashlib.sha256(os.fsencode(cmdstan)).hexdigest()[:8]
@@ -77,13 +77,25 @@ def _compiled(program: Program, cmdstan: Path, cache_folder: Path) -> cmdstanpy.
         folder.mkdir(parents=True, exist_ok=True)
         with FileLock(folder / "lock"):
             # The marker comes last, so a compilation that was killed is never taken as done.
-            if not finished.exists():
+            name = finished.read_text(encoding="utf-8") if finished.exists() else ""
+            if not (folder / name).is_file():
+                finished.unlink(missing_ok=True)
                 source.write_text(program.source, encoding="utf-8")
-                executable = Path(cmdstanpy.compile_stan_file(source, force=True))
-                finished.write_text(executable.name, encoding="utf-8")
-        return cmdstanpy.CmdStanModel(exe_file=folder / finished.read_text(encoding="utf-8"))
+                name = _build(source.resolve()).name
+                finished.write_text(name, encoding="utf-8")
+        return cmdstanpy.CmdStanModel(exe_file=folder / name)
     except (RuntimeError, ValueError, OSError) as error:
         raise FitError(f"CmdStan could not compile the model: {_gist(error)}") from error
+
+
+def _build(source: Path) -> Path:
+    """The executable, beside its source. make cannot take spaces or quotation marks in a path."""
+    if os.name == "nt" or re.fullmatch(r"[\w/.-]+", str(source)):  # Windows has short names
+        return Path(cmdstanpy.compile_stan_file(source, force=True))
+    # Not the usual temporary folder, which for a worker is in the user's home too.
+    with tempfile.TemporaryDirectory(prefix="tbdx-", dir="/tmp") as plain:
+        built = cmdstanpy.compile_stan_file(Path(shutil.copy(source, plain)), force=True)
+        return Path(shutil.copy(built, source.parent))
 
 
 def _gist(error: Exception) -> str:

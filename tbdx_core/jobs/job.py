@@ -9,6 +9,7 @@ result         the result; it appears whole or not at all, and outranks everythi
 
 import contextlib
 import json
+import os
 import time
 from dataclasses import dataclass
 from enum import StrEnum
@@ -21,6 +22,7 @@ from tbdx_core.errors import StoreError
 from tbdx_core.store.files import write_atomically
 
 MARK = "TBDX_JOB"  # in the environment of a worker, and so of every process that it starts
+_LOADING_SECONDS = 10
 
 
 class State(StrEnum):
@@ -76,7 +78,7 @@ class Job:
         if settled := self._settled():
             return settled
         progress, limit = self.read("progress"), self.request.get("time_limit", 0)
-        if not is_alive:
+        if not is_alive and not self._worker_is_alive():  # it may have just been restarted
             return self.end(State.FAILED, "Its worker stopped before it had finished.")
         if not progress:
             return Status(State.WAITING, "Waiting for its turn")
@@ -100,21 +102,41 @@ class Job:
 
     def _worker_is_alive(self) -> bool:
         try:
-            return self._is_ours(psutil.Process(self.read("process")["pid"]))
-        except (KeyError, psutil.Error):
+            process = psutil.Process(self.read("process")["pid"])
+            # A process has no arguments to show until the system has loaded its program.
+            is_new = 0 <= time.time() - self.request.get("submitted", 0) < _LOADING_SECONDS
+            return process.status() != psutil.STATUS_ZOMBIE if is_new else self._is_worker(process)
+        except (KeyError, psutil.Error, OSError):
             return False
 
-    def _is_ours(self, process: psutil.Process) -> bool:
-        """By its mark, since process numbers are reused and orphans leave the worker's tree."""
+    def _is_worker(self, process: psutil.Process) -> bool:
+        """By its arguments, since numbers are reused and macOS may hide its environment."""
+        return process.cmdline()[-1:] == [str(self.folder)]
+
+    def _worker_tree(self) -> list[psutil.Process]:
+        try:
+            process = psutil.Process(self.read("process")["pid"])
+            return [process, *process.children(recursive=True)] if self._is_worker(process) else []
+        except (KeyError, psutil.Error, OSError):
+            return []
+
+    def _is_marked(self, process: psutil.Process) -> bool:
+        """This finds orphans, which have left the worker's tree."""
         try:
             return bool(process.environ().get(MARK) == str(self.folder))
         except (psutil.Error, OSError):
             return False
 
     def _kill(self) -> None:
-        this = psutil.Process()
-        while found := [p for p in psutil.process_iter() if p != this and self._is_ours(p)]:
+        # In a virtual environment on Windows, a worker's parent is a launcher that it dies with.
+        spared, tree = (os.getpid(), os.getppid()), self._worker_tree()
+        while found := [
+            process
+            for process in (*tree, *filter(self._is_marked, psutil.process_iter()))
+            if process.pid not in spared
+        ]:
             for process in found:
                 with contextlib.suppress(psutil.Error):
                     process.kill()
+            tree = []
             time.sleep(0.02)

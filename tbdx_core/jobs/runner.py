@@ -18,6 +18,7 @@ from filelock import FileLock
 
 from tbdx_core.errors import StoreError, TbdxError
 from tbdx_core.jobs.job import MARK, Job, State
+from tbdx_core.store.files import patiently
 
 # A worker must outlive the server, and must not get the Ctrl-C that stops it.
 _DETACHED: dict[str, Any] = {"start_new_session": True}
@@ -56,13 +57,14 @@ class Runner:
                     f"The queue is full, with {self.most_queued} fits. Try again when one has "
                     "ended."
                 )
-            for name in ("ended", "progress"):
-                (job.folder / f"{name}.json").unlink(missing_ok=True)
+            patiently(lambda: (job.folder / "progress.json").unlink(missing_ok=True))
             limits = {"time_limit": self.time_limit, "at_once": self.at_once}
             job.write(
                 "request", task=task, payload=payload, title=title, submitted=time.time(), **limits
             )
             _start(job)
+            # Last, or a reader would find the old worker dead and end the job again.
+            patiently(lambda: (job.folder / "ended.json").unlink(missing_ok=True))
         return job
 
     def retry(self, job: Job) -> Job:
@@ -90,7 +92,7 @@ class Runner:
     def delete(self, job: Job) -> None:
         self.cancel(job)
         with self._locked(), contextlib.suppress(FileNotFoundError):
-            shutil.rmtree(job.folder)
+            patiently(lambda: shutil.rmtree(job.folder))
 
     @contextlib.contextmanager
     def _locked(self) -> Iterator[None]:
@@ -119,13 +121,17 @@ def queue(root: Path) -> list[Job]:
 def _start(job: Job) -> None:
     scratch = job.folder / "scratch"  # what a killed worker leaves there goes with the job
     scratch.mkdir(exist_ok=True)
+    home = Path(__file__).resolve().parents[2]  # finds tbdx in a checkout that isn't installed
+    folders = {  # a relative one would mean something else from there
+        name: str(Path(given).absolute())
+        for name in ("CMDSTAN", "TBDX_CACHE", "TBDX_PRECOMPUTED")
+        if (given := os.environ.get(name))
+    }
     with (job.folder / "worker.log").open("wb") as log:
         worker = subprocess.Popen(
             [sys.executable, "-m", "tbdx_core.jobs.worker", str(job.folder)],
-            cwd=Path(__file__)
-            .resolve()
-            .parents[2],  # finds tbdx in a checkout that isn't installed
-            env=os.environ | {MARK: str(job.folder), "TMPDIR": str(scratch)},
+            cwd=home,
+            env=os.environ | folders | {MARK: str(job.folder), "TMPDIR": str(scratch)},
             stdin=subprocess.DEVNULL,
             stdout=log,
             stderr=log,

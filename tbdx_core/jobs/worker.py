@@ -26,7 +26,7 @@ def work(job: Job) -> None:
         nonlocal last_stage, last_time
         if stage != last_stage or time.time() > last_time + _POLL_SECONDS:
             last_stage, last_time = stage, time.time()
-            with contextlib.suppress(StoreError):  # Windows refuses while the server is reading it
+            with contextlib.suppress(StoreError):  # not worth failing a fit for
                 job.write("progress", started=started, stage=stage, done=done)
 
     report("Starting", 0)
