@@ -2,13 +2,13 @@
 
 import io
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
 _FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
-_WORKBOOK_ROWS = 1_048_576
+_WORKBOOK_ROWS = 1_048_575  # below the header
 
 
 def csv_text(table: pd.DataFrame, semicolons: bool = False) -> str:
@@ -31,7 +31,8 @@ def csv_text(table: pd.DataFrame, semicolons: bool = False) -> str:
     written = pd.DataFrame()
     for name, column in table.items():
         codes, distinct = pd.factorize(column)  # most columns repeat a few values; a blank is −1
-        written[name] = np.array([*map(spelled, distinct.tolist()), ""], dtype=object)[codes]
+        texts = np.array([*map(spelled, distinct.tolist()), ""], dtype=object)
+        written[spelled(name)] = texts[codes]
     return written.to_csv(index=False, sep=";" if semicolons else ",", lineterminator="\n")
 
 
@@ -46,10 +47,7 @@ def workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True})
-        for name, table in sheets.items():
-            assert len(table) < _WORKBOOK_ROWS, (
-                "the limit on areas keeps every table within Excel's"
-            )
+        for name, table in _within_excels_limit(sheets):
             sheet = book.add_worksheet(name)
             for column, header in enumerate(table.columns):
                 sheet.write_string(0, column, header, bold)
@@ -61,3 +59,10 @@ def workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
             sheet.freeze_panes(1, 0)
             sheet.autofit(320)
     return content.getvalue()
+
+
+def _within_excels_limit(sheets: Mapping[str, pd.DataFrame]) -> Iterator[tuple[str, pd.DataFrame]]:
+    """XlsxWriter drops further rows without a word, so a longer table goes on in `NAME 2`."""
+    for name, table in sheets.items():
+        for part, start in enumerate(range(0, len(table) or 1, _WORKBOOK_ROWS), 1):
+            yield f"{name} {part}" if start else name, table.iloc[start : start + _WORKBOOK_ROWS]
