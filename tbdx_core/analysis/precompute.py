@@ -1,6 +1,5 @@
 """Rebuilding precomputed/: every country, at every level, under every specification."""
 
-import re
 import zlib
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -66,8 +65,7 @@ def gather_inputs(
 
 
 def _source(file: Path) -> str:
-    date = re.search(r"\d{4}-\d\d-\d\d", file.name)
-    return "WHO TB notifications" + (f" as of {date[0]}" if date else "")
+    return who.dated("WHO TB notifications", file)
 
 
 def precompute(

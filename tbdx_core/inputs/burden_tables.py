@@ -9,6 +9,7 @@ from tbdx_core.errors import InputError
 from tbdx_core.inputs.columns import find_header, named_columns
 from tbdx_core.inputs.numbers import NumberError, parse_number
 from tbdx_core.inputs.sheet import Sheet, TableError, as_text, at, folded
+from tbdx_core.inputs.totals import says_total
 
 RESISTANCE_COLUMNS = ("tested", "resistant", "rr_incidence")
 _COUNT_HEADERS = ("count", "cases", "frequency", "freq", "n")
@@ -81,7 +82,7 @@ def read_resistance_tests(sheets: list[Sheet]) -> pd.DataFrame:
         ("resistant", table["resistant"] > table["tested"], "it is more than were tested."),
     ]
     if "area" in table:
-        is_total = table["area"].map(folded).isin(("total", "grand total", "sum"))
+        is_total = table["area"].map(says_total).astype(bool)
         faults.append(("area", is_total, "a total would count every area twice. Remove it."))
     problems += [at(row, name, why) for name, rows, why in faults for row in table.index[rows]]
     if problems or table.empty:

@@ -1,5 +1,6 @@
 """Tables whose columns have fixed names, as WHO's do."""
 
+from collections import Counter
 from collections.abc import Collection
 
 import pandas as pd
@@ -47,6 +48,12 @@ def named_columns(
         f"Row {number} has {len(row)} cells, but the header has {len(header)}."
         for number, row in body.items()
         if any(cell != "" for cell in row[len(header) :])
+    ]
+    times = Counter(map(folded, header))
+    problems += [
+        f"{times[folded(column)]} columns have the header {column!r}. Rename or remove all but one."
+        for column in (*texts, *counts)
+        if times[folded(column)] > 1
     ]
     cells = {
         column: [row[index] if index < len(row) else "" for row in body.values()]

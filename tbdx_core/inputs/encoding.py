@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from itertools import islice
 
 from tbdx_core.errors import InputError
 
@@ -15,6 +16,16 @@ _MARKED = (
 # What Excel writes for French, Spanish and Portuguese on Windows, on old Macs and "for MS-DOS".
 _WESTERN = {"cp1252": "Windows-1252", "mac_roman": "Mac Roman", "cp850": "MS-DOS Latin 1"}
 _USUAL_ACCENTS = re.compile(r"[àáâãçèéêëíîïñóôõúûü\xa0]|\b[ÁÂÇÉÍÎÓÚ]|(?<=\w)’(?=\w)")
+# What Windows writes elsewhere. Left to choose from all, the detector prefers obscure ones.
+_OTHER_SCRIPTS = {
+    "gbk": "GBK",
+    "cp950": "Big5",
+    "cp932": "Shift JIS",
+    "cp949": "Windows-949",
+    **{f"cp{page}": f"Windows-{page}" for page in (874, 1251, 1253, 1255, 1256)},
+}
+_GBK_LATIN = re.compile(rb"\xa8[\xa1-\xba]|\xa1[\xa1\xaa\xae-\xb1]")  # accents, dashes and quotes
+_GBK_USUAL = re.compile(rb"[\xa1\xa3\xa8\xb0-\xd7][\xa1-\xfe]")  # those, and common characters
 
 
 def decode(content: bytes) -> tuple[str, list[str]]:
@@ -43,13 +54,32 @@ def decode(content: bytes) -> tuple[str, list[str]]:
 
 
 def _decode_legacy(content: bytes) -> tuple[str, str]:
-    # Whole words outside ASCII mean another script. For Western text, detection by statistics
-    # does worse on a short list of place names than asking which reading gives the usual accents.
-    if re.search(rb"[\x80-\xff]{4}", content):
-        from charset_normalizer import from_bytes
-
-        if best := from_bytes(content).best():
-            return str(best), best.encoding
+    if codec := _other_script(content):
+        return content.decode(codec, "replace"), _OTHER_SCRIPTS.get(codec, codec)
+    # For Western text, detection by statistics does worse on a short list of place names than
+    # asking which reading gives the usual accents.
     readings = {name: content.decode(codec, "replace") for codec, name in _WESTERN.items()}
     name = max(readings, key=lambda name: len(_USUAL_ACCENTS.findall(readings[name][:200_000])))
     return readings[name], name
+
+
+def _other_script(content: bytes) -> str | None:
+    """The code page, unless it is a Western one. Counts would only drown the evidence."""
+    names = (cell[0] for cell in islice(re.finditer(rb"[\x80-\xff][^\n\r\t,;]*", content), 2000))
+    sample = b" ".join(dict.fromkeys(names))
+    pairs = re.findall(rb"[\x80-\xff].?", sample, re.DOTALL)
+    if all(map(_GBK_LATIN.fullmatch, pairs)):
+        return "gbk"
+    # Western names have an accent here and there. Other scripts have whole words outside ASCII.
+    words = [run for run in re.findall(rb"[\x80-\xff]{4,}", sample) if len(set(run) - {0xA0}) > 2]
+    if sum(map(len, words)) < len(pairs) / 3:
+        return None
+    usual = [pair for pair in pairs if _GBK_USUAL.fullmatch(pair)]
+    # Korean has the same pairs of bytes, but none past 0xC8 and no accents.
+    if len(usual) >= 0.8 * len(pairs) and any(pair[0] > 0xC8 or pair[0] == 0xA8 for pair in usual):
+        return "gbk"
+
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=list(_OTHER_SCRIPTS)).best()
+    return best.encoding if best else None

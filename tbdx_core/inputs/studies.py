@@ -3,6 +3,7 @@
 from tbdx_core.diagnosis.studies import Study
 from tbdx_core.inputs.columns import named_columns
 from tbdx_core.inputs.sheet import Sheet, TableError, at
+from tbdx_core.inputs.totals import says_total
 
 CELLS = ("tp", "fn", "fp", "tn")
 MOST_STUDIES = 200
@@ -12,7 +13,9 @@ def read_studies(sheets: list[Sheet]) -> list[Study]:
     table = named_columns(sheets, "a table of studies", CELLS, ["study"], CELLS)
     studies, problems = [], []
     for number, row in table.iterrows():
-        if blanks := [cell for cell in CELLS if row.isna()[cell]]:
+        if len(table) > 1 and says_total(row.get("study", "")):
+            problems.append(at(number, "study", "a total would count everyone twice. Remove it."))
+        elif blanks := [cell for cell in CELLS if row.isna()[cell]]:
             problems += [at(number, cell, "it is blank. Write 0 for none.") for cell in blanks]
         elif not (row["tp"] + row["fn"] and row["fp"] + row["tn"]):
             problems.append(

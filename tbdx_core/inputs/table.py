@@ -48,7 +48,7 @@ def frame_sheet(table: pd.DataFrame) -> Sheet:
 
 
 def _read_text(text: str, notes: list[str]) -> Sheet:
-    declared = re.match(r'"?sep=(.)"?[^\w\r\n]*(?=[\r\n])', text)  # Excel's hint
+    declared = re.match(r'"?sep=([^"\r\n])"?[^\w\r\n]*(?=[\r\n])', text)  # Excel's hint
     if declared:
         text = text[declared.end() :]
     separator = declared[1] if declared else _likeliest_separator(text)

@@ -1,5 +1,8 @@
 """WHO's notification file as the model's inputs, by the paper's inclusion rule."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 
@@ -40,6 +43,12 @@ _LATER = {
 _RDT_BY_SITE = ["newinc_pulm_labconf_rdx", "newinc_pulm_clindx_rdx", "newinc_ep_rdx"]
 _FOR_SHARES = ["newrel_hivpos", "newinc_rdx", *_RDT_BY_SITE]
 _SIGNATURE = ("iso3", "year", "c_newinc")
+
+
+def dated(source: str, file: Path) -> str:
+    """WHO puts the day of download in a file's name."""
+    date = re.search(r"\d{4}-\d\d-\d\d", file.name)
+    return f"{source} as of {date[0]}" if date else source
 
 
 def is_who_file(sheets: list[Sheet]) -> bool:

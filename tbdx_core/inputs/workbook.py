@@ -3,13 +3,12 @@
 import io
 import re
 import zipfile
-import zlib
 from collections import deque
 from collections.abc import Callable, Iterator
 from functools import cache
 from xml.etree import ElementTree
 
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
+from python_calamine import CalamineWorkbook, SheetTypeEnum
 
 from tbdx_core.errors import InputError
 from tbdx_core.inputs.sheet import Cell, Sheet, as_cell
@@ -19,9 +18,14 @@ _MOST_CELLS = 30_000_000  # calamine fills the whole rectangle out to the furthe
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>/]*>')
 # calamine gives a blank for both of these, and a blank count would be read as zero.
-_ERROR_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"')
+_ERROR_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]* t="e"')
 _UNCOMPUTED_CELL = re.compile(
-    rb'<c r="([A-Z]+)(\d+)"(?: s="\d+")?><f[^<]*(?:</f>|/>)(?:<v ?/>|<v></v>)?</c>'
+    rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"(?: s="\d+"| t="n")*><(?:\w+:)?f[^<]*(?:</(?:\w+:)?f>|/>)'
+    rb"(?:<(?:\w+:)?v(?: ?/>|></(?:\w+:)?v>))?</(?:\w+:)?c>"
+)
+_ERRORS_UNSEEN = (
+    "In this kind of workbook, a formula error is read as a blank. If it may have any, save it as "
+    ".xlsx."
 )
 _UNREADABLE = (
     "The workbook cannot be opened: it is damaged, protected by a password, or not a spreadsheet. "
@@ -37,14 +41,9 @@ def read_workbook(content: bytes) -> list[Sheet]:
             sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet
         ]
         tables = {n: book.get_sheet_by_name(n).to_python(skip_empty_area=False) for n in names}
-    except (
-        CalamineError,
-        zipfile.BadZipFile,
-        zlib.error,
-        ElementTree.ParseError,
-        KeyError,
-        EOFError,
-    ):
+    except InputError:
+        raise
+    except Exception:  # damage surfaces as any of a dozen errors, from zipfile, XML or calamine
         raise InputError(_UNREADABLE) from None
     sheets = []
     for name, table in tables.items():
@@ -55,7 +54,8 @@ def read_workbook(content: bytes) -> list[Sheet]:
             rows += [[] for _ in range(row + 1 - len(rows))]
             rows[row] += [""] * (column + 1 - len(rows[row]))
             rows[row][column] = text
-        sheets.append(Sheet(name, rows, shows_percent=_percent_reader(content, name)))
+        notes = () if name in faults else (_ERRORS_UNSEEN,)
+        sheets.append(Sheet(name, rows, notes, _percent_reader(content, name)))
     return sheets
 
 
@@ -110,14 +110,15 @@ def _percent_reader(content: bytes, sheet: str) -> Callable[[int, int], bool]:
         import openpyxl
 
         try:
-            cells = openpyxl.load_workbook(io.BytesIO(content), read_only=True)[sheet].iter_rows()
-        except (zipfile.BadZipFile, KeyError, OSError):  # an older or OpenDocument workbook
+            table = openpyxl.load_workbook(io.BytesIO(content), read_only=True)[sheet]
+            table.reset_dimensions()  # some programs state them wrongly
+            return {
+                (cell.row - 1, cell.column - 1)
+                for row in table.iter_rows()
+                for cell in row
+                if cell.value is not None and "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format)
+            }
+        except Exception:  # not .xlsx, or openpyxl is the stricter; a fraction then gets a message
             return set()
-        return {
-            (cell.row - 1, cell.column - 1)
-            for row in cells
-            for cell in row
-            if cell.value is not None and "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format)
-        }
 
     return lambda row, column: (row, column) in percentages()

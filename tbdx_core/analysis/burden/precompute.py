@@ -1,11 +1,11 @@
 """Rebuilding the inputs of the correction from WHO's files."""
 
-import re
 from pathlib import Path
 
 from tbdx_core.errors import InputError
 from tbdx_core.inputs.burden import read_extrapulmonary, read_incidence, read_methods
 from tbdx_core.inputs.table import read_file
+from tbdx_core.inputs.who import dated
 from tbdx_core.store.burden import write_burden_inputs
 from tbdx_core.store.precomputed import shipped
 
@@ -19,7 +19,6 @@ def precompute(estimates: Path, notifications: Path, methods: Path, folder: Path
     )
     if table.empty:
         raise InputError("The three files have no country and year in common.")
-    date = re.search(r"\d{4}-\d\d-\d\d", estimates.name)
-    source = "WHO TB burden estimates" + (f" as of {date[0]}" if date else "")
+    source = dated("WHO TB burden estimates", estimates)
     write_burden_inputs(folder, table.sort_index().reset_index(), source)
     return len(table)

@@ -10,10 +10,10 @@ from tbdx_core.errors import InputError, unknown
 from tbdx_core.inputs.accuracy.codes import meanings, spelling
 from tbdx_core.inputs.columns import ROWS_ABOVE_HEADER
 from tbdx_core.inputs.sheet import Cell, Sheet, TableError, as_text, folded
+from tbdx_core.inputs.totals import says_total
 
 _COUNT = ("count", "freq", "frequency", "effectif", "recuento", "frecuencia", "contagem")
 _ELIGIBLE = ("eligible", "elegible", "elegivel")
-_TOTAL = ("total", "totals", "grand total", "totaux", "total general", "total geral")
 _MOST_CODES = 8
 
 
@@ -129,4 +129,4 @@ def _columns(sheet: Sheet) -> Columns:
 def _is_footer(row: list[Cell]) -> bool:
     first, *others = (as_text(cell) for cell in row if cell != "")
     is_remark = not others and (" " in first or first[0] in "#*") and not meanings([first], {})
-    return is_remark or folded(first) in _TOTAL
+    return is_remark or says_total(first)

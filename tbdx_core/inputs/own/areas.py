@@ -15,8 +15,8 @@ from tbdx_core.inputs.numbers import LARGEST_COUNT
 from tbdx_core.inputs.own.fields import ZERO_IF_BLANK
 from tbdx_core.inputs.own.layout import Layout
 from tbdx_core.inputs.own.records import Findings, Record, read_records
-from tbdx_core.inputs.own.totals import is_total_label, mentions_total
 from tbdx_core.inputs.sheet import TableError, as_text, at, folded
+from tbdx_core.inputs.totals import is_total_label, mentions_total
 from tbdx_core.inputs.who import FEWEST_DIAGNOSES
 
 SOURCE = "Your own data"
@@ -27,22 +27,7 @@ _SHARES = {
     "rapid_tested": ("rdt_share", Flag.NO_RDT_DATA, "tested with a rapid test"),
 }
 _ABOUT_A_PERSON = {"age", "edad", "idade", "sex", "sexe", "sexo", "gender", "patient", "paciente"}
-_YES_OR_NO = {
-    "",
-    "0",
-    "1",
-    "yes",
-    "no",
-    "y",
-    "n",
-    "oui",
-    "non",
-    "si",
-    "sim",
-    "nao",
-    "true",
-    "false",
-}
+_YES_OR_NO = {"yes", "no", "y", "n", "oui", "non", "si", "sim", "nao", "true", "false"}
 
 
 @dataclass(frozen=True)
@@ -130,7 +115,8 @@ def _lists_patients(layout: Layout) -> bool:
         return personal and not layout.indicators
     areas = [as_text(cell) for c in layout.columns_of("area") for cell in layout.cells(c, 500)]
     repeats = len(areas) > 2 * len(set(areas)) and "year" not in layout.fields
-    return answers <= _YES_OR_NO and (personal or repeats or bool(answers - {"", "0", "1"}))
+    words = answers - {"", "0", "1"}
+    return words <= _YES_OR_NO and (personal or repeats or bool(words))
 
 
 def _sum(records: Iterable[Record]) -> tuple[float, ...]:

@@ -105,8 +105,8 @@ _PLACES = (
     "district|distrito|municipality|municipio|commune|cercle",
     "facility|hospital|hopital|clinic|clinica|site|etablissement|formation sanitaire|structure|"
     "centre|center|centro|establecimiento|estabelecimento|unidade?",
-    "area|aire|org(ani[sz]ation)? ?unit( "
-    "?name)?|unite|unit|ou|location|place|^(name|nom|nombre|nome)",
+    "area|aire|org(ani[sz]ation)? ?unit( ?name)?|unite|unit|ou|location|place|"
+    "^(name|nom|nombre|nome)",
 )
 _NOT_A_NAME = r"\b(id|code|codigo|uid|type|tipo|level|description)\b"
 # Columns that differ in these are parts of one count, and add up.

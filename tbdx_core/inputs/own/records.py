@@ -17,8 +17,8 @@ from tbdx_core.inputs.numbers import (
 from tbdx_core.inputs.own.fields import COUNTS, MAY_BE_PERCENT, ZERO_IF_BLANK, is_percent
 from tbdx_core.inputs.own.layout import Column, Layout, spread
 from tbdx_core.inputs.own.periods import Period, parse_period
-from tbdx_core.inputs.own.totals import is_total_label
 from tbdx_core.inputs.sheet import Cell, as_text, at, folded
+from tbdx_core.inputs.totals import is_total_label
 
 MOST_AREAS = 20_000
 _FOOTNOTE = re.compile(r"[*†#]|(source|fuente|fonte|note|nota|nb)s?\b ?[:.]", re.IGNORECASE)

@@ -17,6 +17,11 @@ def mentions_total(label: str) -> bool:
     return bool(re.search(rf"\b({_TOTAL})\b", folded(label)))
 
 
+def says_total(label: str) -> bool:
+    """`Grand total`, but not `National`, which a study or a table's only row may be called."""
+    return mentions_total(label) and is_total_label(label)
+
+
 @lru_cache(maxsize=4096)
 def is_total_label(label: str, groups: frozenset[str] = frozenset()) -> bool:
     """`Subtotal`, `All districts` or `Total Nord`, but not `Total Care Clinic`."""
