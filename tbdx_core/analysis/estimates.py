@@ -1,7 +1,7 @@
 """Every measure, for every area and group, with its interval."""
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache, partial
 from threading import Lock
 
 import numpy as np
@@ -51,23 +51,35 @@ class Estimates:
             if within in self.data.groups and all(member in place_of for member in group.members)
         }
         self.codes = pd.Index([*self._groups, *place_of], name="area")
-        self._summaries: dict[tuple[str, bool], Array] = {}
+        self._summaries: dict[tuple[str, bool, bool], Array] = {}
 
     @property
     def today(self) -> "Estimates":
         return self._today or self
 
     def of(self, area: str, measure: str, change: bool = False) -> Estimate:
-        return Estimate(*self._summary(measure, change)[self.codes.get_loc(area)].tolist())
+        is_group, row = area in self._groups, self.codes.get_loc(area)
+        summary = self._summary(measure, change, is_group)
+        return Estimate(*summary[row if is_group else row - len(self._groups)].tolist())
+
+    def several(
+        self, area: str, measures: Sequence[str], change: bool = False
+    ) -> dict[str, Estimate]:
+        """As `of` for each measure, on two cores where there is pooling to do."""
+        each = in_threads if area in self._groups else map
+        found = each(partial(self.of, area, change=change), measures)
+        return dict(zip(measures, found, strict=True))
 
     def table(self, measure: str, change: bool = False) -> pd.DataFrame:
         """mean, lo and hi by area. With `change`, of the difference from today, draw by draw."""
-        return pd.DataFrame(self._summary(measure, change), self.codes, Estimate._fields, copy=True)
+        parts = [self._summary(measure, change, True)] if self._groups else []
+        summary = np.vstack([*parts, self._summary(measure, change, False)])
+        return pd.DataFrame(summary, self.codes, Estimate._fields)
 
     def draws(self, area: str, statistic: Callable[..., Draws], counts: Sequence[Draws]) -> Draws:
         """`statistic(*counts)` for one area or group, where each count is (area, draw)."""
         if area in self._groups:
-            return pool(statistic, counts, [self._groups[area]], self.copula())[0]
+            return pool(statistic, counts, [self._groups[area]], self.copula)[0]
         place = self.codes.get_loc(area) - len(self._groups)
         return statistic(*(count[place] for count in counts))
 
@@ -88,23 +100,26 @@ class Estimates:
         used = {self.posterior.methods[member] for member in self.data.members(area)}
         return " and ".join(method for method in Method if method in used)
 
-    def _summary(self, name: str, change: bool) -> Array:
+    def _summary(self, name: str, change: bool, of_groups: bool) -> Array:
         # No lock: two threads that race here compute the same thing.
-        if (name, change) not in self._summaries:
+        if (key := (name, change, of_groups)) not in self._summaries:
             measure, statistic = MEASURES[name], _change if change else Measure.from_counts
             counts = measure.counts(self.people)
             if change:
                 counts += measure.counts(self.today.people)
             if measure.kind == "count":  # even a change in a count is itself a count
                 statistic, counts = Measure.from_counts, (statistic(*counts),)
-            parts = [summarise(statistic(*counts))]
-            if self._groups:
-                pooled = pool(statistic, counts, [*self._groups.values()], self.copula())
-                parts.insert(0, summarise(pooled))
-            self._summaries[name, change] = np.vstack(parts)
-        return self._summaries[name, change]
+            self._summaries[key] = summarise(
+                pool(statistic, counts, [*self._groups.values()], self.copula)
+                if of_groups
+                else statistic(*counts)
+            )
+        return self._summaries[key]
 
+    @cached_property
     def copula(self) -> Copula:
+        if self._today:
+            return self._today.copula
         blocks = tuple(self.posterior.levels.values())
         return _copula(len(self.data.areas), blocks, self.settings.seed)[self.posterior.rows]
 

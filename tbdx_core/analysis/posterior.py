@@ -1,7 +1,7 @@
 """The draws behind a request: Stan's where some match it exactly, or else an instant refit."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from threading import Lock
 
@@ -68,15 +68,26 @@ def posterior(
     settings: Settings, within: str = ALL, on_progress: OnProgress | None = None
 ) -> Posterior:
     """For the members of `within`. An area's draws are the same whichever group asks for them."""
-    data, rows = settings.data, settings.data.rows(within)
+    data, rows, priors = settings.data, settings.data.rows(within), settings.priors
     if settings.fit and settings.fit.area == within and settings.prevalence:
         return _fresh(settings, settings.fit, settings.prevalence)
     levels = prevalence_mix(settings.prevalence)
-    sets = {level: shipped().find(settings.dataset, level, settings.priors) for level in levels}
+    sets = {level: shipped().find(settings.dataset, level, priors) for level in levels}
     raised: dict[str, list[Flag]] = {code: [] for code in data.members(within)}
+    as_shipped = None if settings.fit else _usable_as_it_is([*sets.values()])
 
     def fit_some(start: int) -> PackedDraws:
         some = rows[start : start + AREAS_AT_ONCE]
+        for level in levels:
+            for code in data.codes[some][in_conflict(data.notifications[some], level, priors)]:
+                raised[code].append(Flag.DATA_CONFLICT)
+        if as_shipped:
+            return replace(
+                as_shipped,
+                steps=as_shipped.steps[:, some],
+                low=as_shipped.low[:, some],
+                high=as_shipped.high[:, some],
+            )
         parts = {level: _draws_at(level, sets[level], settings, some, raised) for level in levels}
         mixed = {
             name: np.hstack([thinned(parts[level][name], count) for level, count in levels.items()])
@@ -96,6 +107,14 @@ def posterior(
     if settings.fit and settings.fit.area in methods:
         methods[settings.fit.area] = Method.FRESH
     return Posterior(settings.today, rows, chunks, levels, flags, methods)
+
+
+def _usable_as_it_is(sets: list[FitSet | None]) -> PackedDraws | None:
+    """Shipped draws that need no mixing or mending, and so no unpacking."""
+    if len(sets) > 1 or not sets[0] or sets[0].unconverged:
+        return None
+    draws = shipped().draws(sets[0])
+    return draws if draws.steps.shape[-1] == DRAWS else None
 
 
 def _fresh(settings: Settings, fit: AreaFit, prevalence: float) -> Posterior:
@@ -126,7 +145,6 @@ def _draws_at(
         for code in codes[some]:
             raised[code].append(reason)
 
-    flag(np.flatnonzero(in_conflict(areas, level, settings.priors)), Flag.DATA_CONFLICT)
     if fit_set:
         draws = shipped().draws(fit_set).unpack(rows)
         lacking = np.flatnonzero(np.isin(codes, fit_set.unconverged) & ~fresh)

@@ -9,7 +9,8 @@ from scipy.special import expit, logit, ndtr
 
 from tbdx_core.analysis.estimates import Estimates
 from tbdx_core.analysis.tables import estimates_table
-from tbdx_core.arrays import Draws
+from tbdx_core.analysis.threads import in_threads
+from tbdx_core.arrays import Array, Draws
 from tbdx_core.diagnosis.closed_form import (
     CONFIRMED,
     SENSITIVITY,
@@ -19,7 +20,7 @@ from tbdx_core.diagnosis.closed_form import (
 )
 from tbdx_core.diagnosis.measures import MEASURES, Measure
 from tbdx_core.diagnosis.priors import ASSUMPTIONS, PREVALENCE, Priors
-from tbdx_core.diagnosis.roc import RocCurve
+from tbdx_core.diagnosis.roc import ROUGHLY, RocCurve
 from tbdx_core.errors import InputError
 from tbdx_core.interval import Estimate, summarise
 
@@ -115,29 +116,36 @@ def area_rates(results: Estimates, area: str, what_if: Mapping[str, float]) -> A
         "specificity": (without_tb - (without_tb - not_positive) / tested, without_tb),
     }
     own = {name: float(np.mean(n.sum(0) / d.sum(0))) for name, (n, d) in fractions.items()}
-    shares = {
-        name: _shifted(n / d, own[name], what_if.get(name, own[name]))
-        for name, (n, d) in fractions.items()
-    }
-    prevalence = fitted.prevalence
-    roc_a = np.vstack([fitted.model(n)[1].draws["roc_a"] for n in range(len(fitted.chunks))])
-    setting = Setting(
-        prevalence, **shares, curve=RocCurve(roc_a, priors["roc_b"]), untested=priors["untested"]
-    )
-    rates = error_rates(setting)
-    cleared = diagnosed * np.maximum(setting.confirmed / setting.lowest_confirmed - 1, 1e-6)
+
+    def for_some(chunk: int) -> Array:
+        place, model = fitted.model(chunk)
+        shares = {
+            name: _shifted(n[place] / d[place], own[name], what_if.get(name, own[name]))
+            for name, (n, d) in fractions.items()
+        }
+        setting = Setting(
+            model.prevalence, **shares, curve=model.curve, untested=priors["untested"]
+        )
+        rates = error_rates(setting, ROUGHLY)
+        cleared = np.maximum(setting.confirmed / setting.lowest_confirmed - 1, 1e-6)
+        return np.array(
+            [rates.fdr, rates.false_omission_rate, cleared * diagnosed[place], ~rates.possible]
+        )
+
+    parts = list(in_threads(for_some, range(len(fitted.chunks))))
+    fdr, false_omission_rate, cleared, impossible = np.concatenate(parts, axis=1)
 
     def pooled(rate: Draws, among: Draws) -> Estimate:
         return Estimate.of(results.draws(area, Measure.from_counts, [rate * among, among]))
 
     return AreaRates(
         own=own,
-        centre=_setting(float(np.median(prevalence)), priors, **own | dict(what_if)),
+        centre=_setting(float(np.median(fitted.prevalence)), priors, **own | dict(what_if)),
         rates={
-            "fdr": pooled(rates.fdr, diagnosed),
-            "for": pooled(rates.false_omission_rate, cleared),
+            "fdr": pooled(fdr, diagnosed),
+            "for": pooled(false_omission_rate, cleared),
         },
-        impossible=float(np.average(~rates.possible, weights=diagnosed)),
+        impossible=float(np.average(impossible, weights=diagnosed)),
     )
 
 

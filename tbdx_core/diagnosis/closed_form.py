@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtr
 
 from tbdx_core.arrays import Array
-from tbdx_core.diagnosis.roc import ClinicalStep, RocCurve, Unconfirmed
+from tbdx_core.diagnosis.roc import EXACTLY, ClinicalStep, RocCurve, Unconfirmed
 from tbdx_core.quantity import Quantity
 
 CONFIRMED = Quantity(
@@ -77,7 +77,7 @@ class ErrorRates:
     false_omission_rate: Array
 
 
-def error_rates(setting: Setting) -> ErrorRates:
+def error_rates(setting: Setting, tolerance: float = EXACTLY) -> ErrorRates:
     """Cross the line of equation 26 with the ROC curve, then read off equations 24 and 25.
 
     Equation 24's second denominator is 1 + ω·σ¹(λ + 1)·σ²(0). The paper misprints it, with the
@@ -85,7 +85,7 @@ def error_rates(setting: Setting) -> ErrorRates:
     """
     u, v = setting.line
     step = ClinicalStep([Unconfirmed(with_tb=v, without_tb=u)], setting.curve)
-    z = step.threshold_for(np.ones(np.broadcast(u, v, setting.curve.a).shape))
+    z = step.threshold_for(np.ones(np.broadcast(u, v, setting.curve.a).shape), tolerance)
     z_tb = setting.curve.a + setting.curve.b * z
 
     def first_test(x: Array | float) -> Array | float:

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from itertools import accumulate, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,22 +33,33 @@ class Copula:
         return Copula(tuple(ranks[rows] for ranks in self.blocks))
 
     def order(self, values: Draws) -> Indices:
-        """For each area, the order of its draws in which `values` take the copula's ranks."""
-        return self._by_rank(values, lambda block, start: start + np.argsort(block, axis=1))
+        """Where to `take` each area's draws from, so that `values` have the copula's ranks."""
+        order = np.empty(values.shape, np.intp)
+        for columns in self._columns:
+            order[:, columns] = values[:, columns].argsort() + self._row_starts + columns.start
+        return order.take(self._places)
 
     def arranged(self, values: Draws) -> Draws:
         """`values` in that order. Sorting them is much faster than finding the order."""
-        return self._by_rank(values, lambda block, start: np.sort(block, axis=1))
+        ascending = values.copy()
+        for columns in self._columns:
+            ascending[:, columns].sort()
+        return ascending.take(self._places)
 
-    def _by_rank(
-        self, values: Draws, ascending: Callable[[Draws, int], NDArray[Any]]
-    ) -> NDArray[Any]:
-        parts, start = [], 0
-        for ranks in self.blocks:
-            block = ascending(values[:, start : start + ranks.shape[1]], start)
-            parts.append(np.take_along_axis(block, ranks, axis=1))
-            start += ranks.shape[1]
-        return parts[0] if len(parts) == 1 else np.hstack(parts)
+    @cached_property
+    def _columns(self) -> list[slice]:
+        edges = accumulate((ranks.shape[1] for ranks in self.blocks), initial=0)
+        return [slice(*pair) for pair in pairwise(edges)]
+
+    @cached_property
+    def _row_starts(self) -> Indices:
+        return np.arange(len(self.blocks[0]))[:, None] * self._columns[-1].stop
+
+    @cached_property
+    def _places(self) -> Indices:
+        """The ranks as indices into a flat array, which NumPy follows five times as fast."""
+        blocks = zip(self.blocks, self._columns, strict=True)
+        return np.hstack([self._row_starts + columns.start + ranks for ranks, columns in blocks])
 
 
 def _gaussian_ranks(areas: int, draws: int, rng: np.random.Generator) -> NDArray[np.uint16]:
@@ -83,4 +95,4 @@ def pool(
         return totals(copula.arranged(values))
     order = copula.order(values)
     del values  # with many areas, memory is the limit
-    return statistic(*(totals(np.take_along_axis(count, order, axis=1)) for count in counts))
+    return statistic(*(totals(count.take(order)) for count in counts))

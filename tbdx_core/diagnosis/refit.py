@@ -17,14 +17,13 @@ from tbdx_core.arrays import Array, Draws
 from tbdx_core.diagnosis.cascade import Model, clinical_step, first_test
 from tbdx_core.diagnosis.notifications import Notifications
 from tbdx_core.diagnosis.priors import UNCERTAIN, Priors
-from tbdx_core.diagnosis.roc import density
+from tbdx_core.diagnosis.roc import ROUGHLY, density
 from tbdx_core.diagnosis.weights import effective_draws, resample
 
 DRAWS = 1000
 DEFAULT_SEED = 1
 _FALL_BACK_BELOW = 0.6 * DRAWS
 _NEARLY_ALL = 0.99  # of people without a positive test: the most that clinicians diagnose
-_LAST_NEWTON_STEP = 1e-3  # leaves an error near its square, far below any area's sd
 
 
 @dataclass(frozen=True)
@@ -39,9 +38,7 @@ def refit(areas: Notifications, prevalence: float, priors: Priors, seed: int) ->
     confirmed, share = 1 - step.everyone, _confirmed_shares(areas, seed)
     clinical = confirmed * (1 - share) / share
     reachable = clinical < step.everyone
-    threshold = step.threshold_for(
-        np.where(reachable, clinical, step.everyone / 2), _LAST_NEWTON_STEP
-    )
+    threshold = step.threshold_for(np.where(reachable, clinical, step.everyone / 2), ROUGHLY)
     share_slope = share**2 * step.slope(threshold) / confirmed
     weights = reachable * density(threshold) / np.maximum(share_slope, np.finfo(float).tiny)
 
@@ -62,9 +59,7 @@ def with_thresholds(model: Model, areas: Notifications) -> Model:
     """With the thresholds that come nearest to each area's confirmed share, and no reweighting."""
     step, share = clinical_step(model, areas), areas.likely_confirmed_share
     clinical = np.minimum((1 - step.everyone) * (1 - share) / share, _NEARLY_ALL * step.everyone)
-    return replace(
-        model, draws={**model.draws, "threshold": step.threshold_for(clinical, _LAST_NEWTON_STEP)}
-    )
+    return replace(model, draws={**model.draws, "threshold": step.threshold_for(clinical, ROUGHLY)})
 
 
 def in_conflict(areas: Notifications, prevalence: float, priors: Priors) -> NDArray[np.bool_]:
@@ -88,11 +83,10 @@ def prior_scores(seed: int) -> Array:
 
 def _confirmed_shares(areas: Notifications, seed: int) -> Draws:
     counts = np.hstack([areas.confirmed, areas.clinical]).astype(int).tolist()
-    return np.array(
-        [
-            np.random.default_rng([seed, confirmed, clinical]).beta(
-                confirmed + 1, clinical + 1, DRAWS
-            )
-            for confirmed, clinical in counts
-        ]
-    )
+    return np.array([_likelihood_draws(seed, *pair) for pair in counts])
+
+
+@lru_cache(maxsize=256)  # the same while a slider moves
+def _likelihood_draws(seed: int, confirmed: int, clinical: int) -> Draws:
+    rng = np.random.default_rng([seed, confirmed, clinical])
+    return rng.beta(confirmed + 1, clinical + 1, DRAWS)

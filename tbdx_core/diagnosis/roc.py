@@ -9,6 +9,9 @@ from scipy.special import ndtr, ndtri
 from tbdx_core.arrays import Draws
 from tbdx_core.diagnosis.roots import solve_increasing
 
+# The last Newton step towards a threshold. The error left is near its square, which for draws need
+# only be far below their sd.
+EXACTLY, ROUGHLY = 1e-10, 1e-3
 _SMALLEST = 1e-15  # of a share that the threshold is solved for; doubles resolve no less near 1
 
 
@@ -50,7 +53,7 @@ class ClinicalStep:
     def slope(self, threshold: Draws) -> Draws:
         return np.asarray(sum(size * b * density(a + b * threshold) for size, a, b in self._terms))
 
-    def threshold_for(self, diagnosed: Draws, tolerance: float = 1e-10) -> Draws:
+    def threshold_for(self, diagnosed: Draws, tolerance: float = EXACTLY) -> Draws:
         """The threshold that diagnoses this share, which cannot be more than `everyone`."""
         goal = ndtri(np.clip(diagnosed / self.everyone, _SMALLEST, 1 - _SMALLEST))
 

@@ -40,7 +40,7 @@ def answer(results: Estimates, area: str) -> Markup:
 
 def headline_figures(results: Estimates, area: str) -> list[Card]:
     measures = ("false_positive", "false_negative", "fdr", "sensitivity")
-    return [Card.of(name, results.of(area, name)) for name in measures]
+    return [Card.of(*each) for each in results.several(area, measures).items()]
 
 
 def cautions(results: Estimates, area: str) -> list[Caution]:

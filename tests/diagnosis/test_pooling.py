@@ -12,7 +12,7 @@ from tbdx_core.interval import summarise
 
 def test_areas_take_a_rank_correlation_of_one_half():
     values = np.random.default_rng(0).gamma(2, size=(40, 1000))
-    reordered = np.take_along_axis(values, Copula.draw(40, [1000], seed=1).order(values), axis=1)
+    reordered = values.take(Copula.draw(40, [1000], seed=1).order(values))
     assert spearmanr(reordered, axis=1).statistic[np.triu_indices(40, 1)].mean() == pytest.approx(
         0.5, abs=0.01
     )
@@ -28,7 +28,7 @@ def test_a_sum_of_normals_has_the_variance_that_theory_gives():
 
 def test_draws_never_cross_between_blocks():
     order = Copula.draw(5, [7, 12], seed=1).order(np.random.default_rng(0).random((5, 19)))
-    assert (np.sort(order[:, :7]) == np.arange(7)).all()
+    assert (np.sort(order[:, :7]) == np.arange(5 * 19).reshape(5, 19)[:, :7]).all()
 
 
 @pytest.mark.parametrize("prevalence", [0.25, 0.12, None])

@@ -129,4 +129,4 @@ def _false_positives(results: Estimates) -> Draws:
     draws = MEASURES["false_positive"].of(results.people)
     if len(draws) == 1:
         return draws
-    return results.copula().arranged(draws)
+    return results.copula.arranged(draws)
