@@ -8,11 +8,13 @@ from playwright.sync_api import Page
 from tests.support.dashboard import Server
 
 WATCH_CHARTS = """
-window.lastPaint = 0;
+window.lastPaint = window.finished = 0;
 addEventListener('keydown', () => window.pressed = performance.now(), true);
 new MutationObserver(changes => {
   if (changes.some(change => change.target.closest?.('.js-plotly-plot')))
     requestAnimationFrame(() => window.lastPaint = performance.now());
+  if (changes.some(change => change.attributeName == 'data-test-script-state'))
+    requestAnimationFrame(() => window.finished = performance.now());
 }).observe(document, {subtree: true, childList: true, attributes: true});
 """
 _AT_REST = """() => window.lastPaint > (window.pressed ?? 0)
@@ -21,7 +23,7 @@ _AT_REST = """() => window.lastPaint > (window.pressed ?? 0)
 
 
 def bare_server(folder: str) -> Server:
-    server = Server(folder)
+    server = Server(folder, cwd=folder)  # away from our .streamlit/config.toml
     options = f"headless=true address=127.0.0.1 fileWatcherType=none port={server.port}"
     server.command = [
         sys.executable,
@@ -31,6 +33,7 @@ def bare_server(folder: str) -> Server:
         str(Path(__file__).with_name("bare_page.py")),
     ]
     server.command += [f"--server.{option}" for option in options.split()]
+    server.command += ["--browser.gatherUsageStats=false"]
     return server
 
 

@@ -1,8 +1,8 @@
 """From a key press on a slider to the last repainted chart, beside a bare page."""
 
-import statistics
 import tempfile
 
+import numpy as np
 from playwright.sync_api import Browser
 
 from benchmarks.browsing import WATCH_CHARTS, bare_server, wait_for_last_paint
@@ -34,36 +34,41 @@ CASES = (
 )
 
 
-def response(
-    browser: Browser, server: Server, path: str, label: str, between: int
-) -> tuple[float, int]:
-    """Median milliseconds over seven new values, and the number of charts."""
-    visitor, times = Visitor(browser, server.url), []
+def watched(browser: Browser, server: Server, path: str) -> Visitor:
+    visitor = Visitor(browser, server.url)
     visitor.page.add_init_script(WATCH_CHARTS)
     visitor.open(path)
-    for _ in range(7):
-        for presses in filter(None, (between, 1)):
-            for _ in range(presses):
-                visitor.slider(label).press("ArrowRight")
-            wait_for_last_paint(visitor.page)
-        times.append(visitor.page.evaluate("window.lastPaint - window.pressed"))
-    charts = visitor.page.locator(".js-plotly-plot").count()
-    visitor.context.close()
-    return statistics.median(times), charts
+    wait_for_last_paint(visitor.page)
+    return visitor
+
+
+def response(visitor: Visitor, label: str, between: int = 0) -> tuple[float, float]:
+    """Milliseconds to the last repainted chart, and to the end of the run, for one new value."""
+    for presses in filter(None, (between, 1)):
+        for _ in range(presses):
+            visitor.slider(label).press("ArrowRight")
+        wait_for_last_paint(visitor.page)
+    return visitor.page.evaluate("[lastPaint - pressed, Math.max(lastPaint, finished) - pressed]")
 
 
 def main() -> None:
     with (
         tempfile.TemporaryDirectory() as folder,
         chromium() as browser,
-        Server(folder) as ours,
-        bare_server(folder) as bare,
+        Server(folder) as server,
+        bare_server(folder) as yardstick,
     ):
         for what, path, label, between, target in CASES:
-            taken, charts = response(browser, ours, path, label, between)
-            yardstick, _ = response(browser, bare, f"?charts={charts}", "Value", 0)
-            figures = f"{taken:.0f} ms over {yardstick:.0f} ms with {charts} charts"
-            report(f"{what}: {figures}", taken / yardstick, "times", most=target)
+            ours = watched(browser, server, path)
+            charts = ours.page.locator(".js-plotly-plot").count()
+            bare = watched(browser, yardstick, f"?charts={charts}")
+            # In turns, so that a slow spell of the machine falls on both alike.
+            times = [(*response(ours, label, between), *response(bare, "Value")) for _ in range(9)]
+            painted, finished, bare_painted, _ = np.median(times, axis=0)
+            figures = f"{painted:.0f} ms ({finished:.0f} for all) over {bare_painted:.0f} ms"
+            report(f"{what}, {charts} charts: {figures}", painted / bare_painted, "times", target)
+            ours.context.close()
+            bare.context.close()
 
 
 if __name__ == "__main__":

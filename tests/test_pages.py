@@ -65,7 +65,7 @@ def test_a_page_shows_all_its_tabs_and_downloads(page, view, monkeypatch):
             show()
 
     def checked_chart(figure, alt, name, opens_areas=False):
-        go.Figure(figure.to_dict())  # raises for any property that Plotly doesn't know
+        go.Figure(figure)  # raises for any property that Plotly doesn't know
         assert alt
 
     def made_download(label, make, *_, **__):

@@ -4,16 +4,15 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-import plotly.graph_objects as go
 
 from tbdx_core.accuracy.patterns import NEGATIVE, NOT_TESTED, POSITIVE
 from tbdx_core.analysis.accuracy.findings import PatternCount
 from tbdx_core.charts.style import (
-    ACCENT,
     LEGEND_ABOVE,
     MUTED,
     SERIES,
     WHISKER,
+    Figure,
     Trace,
     axis,
     figure,
@@ -23,6 +22,7 @@ from tbdx_core.charts.style import (
 )
 from tbdx_core.interval import Estimate
 from tbdx_core.reports.accuracy import percent
+from tbdx_core.reports.palette import ACCENT
 
 SIGNS = {POSITIVE: "+", NEGATIVE: "−", NOT_TESTED: "·"}
 _SHARES: dict[str, Any] = {"tickformat": ".1~%", "showgrid": True}
@@ -43,7 +43,7 @@ def _points(estimates: Sequence[Estimate], rows: Sequence[float], hue: str, symb
     }
 
 
-def forest(accuracy: Mapping[str, tuple[Estimate, Estimate]]) -> go.Figure:
+def forest(accuracy: Mapping[str, tuple[Estimate, Estimate]]) -> Figure:
     """Each test's sensitivity and specificity."""
     rows = np.arange(len(accuracy))
     sensitivities, specificities = zip(*accuracy.values(), strict=True)
@@ -62,7 +62,7 @@ def forest(accuracy: Mapping[str, tuple[Estimate, Estimate]]) -> go.Figure:
     )
 
 
-def side_by_side(estimates: Mapping[str, Estimate], label: str) -> go.Figure:
+def side_by_side(estimates: Mapping[str, Estimate], label: str) -> Figure:
     """One measure by each method. The first is the main answer."""
     main, *others = estimates.values()
     traces = [
@@ -79,7 +79,7 @@ def side_by_side(estimates: Mapping[str, Estimate], label: str) -> go.Figure:
     )
 
 
-def observed_and_expected(patterns: Sequence[PatternCount]) -> go.Figure:
+def observed_and_expected(patterns: Sequence[PatternCount]) -> Figure:
     """On a square-root scale, which shows zero and gives every count about the same noise."""
     rows = list(range(len(patterns)))
     observed, expected, lo, hi = np.sqrt([(p.observed, p.expected, p.lo, p.hi) for p in patterns]).T
@@ -130,7 +130,7 @@ def observed_and_expected(patterns: Sequence[PatternCount]) -> go.Figure:
     )
 
 
-def roc(curve: Mapping[float, tuple[Estimate, Estimate]], chosen: float | None) -> go.Figure:
+def roc(curve: Mapping[float, tuple[Estimate, Estimate]], chosen: float | None) -> Figure:
     """Sensitivity against the false-positive rate, at each cut-off."""
     median, lo, hi = np.transpose([sensitivity for sensitivity, _ in curve.values()]).tolist()
     rate, most, least = (1 - np.transpose([each for _, each in curve.values()])).tolist()

@@ -2,15 +2,11 @@
 
 from collections.abc import Mapping
 
-import plotly.graph_objects as go
-
 from tbdx_core.burden.correction import Compared
 from tbdx_core.charts.style import (
-    FALSE_NEGATIVE,
-    FALSE_POSITIVE,
     LEGEND_ABOVE,
-    TRUE_POSITIVE,
     WHISKER,
+    Figure,
     Trace,
     axis,
     faint,
@@ -20,11 +16,12 @@ from tbdx_core.charts.style import (
 )
 from tbdx_core.interval import Estimate
 from tbdx_core.reports.numbers import count
+from tbdx_core.reports.palette import FALSE_NEGATIVE, FALSE_POSITIVE, TRUE_POSITIVE
 
 _FIXED_LEGEND = {"traceorder": "normal", "itemclick": False, "itemdoubleclick": False}
 
 
-def treated_and_untreated(figures: Mapping[str, Compared]) -> go.Figure:
+def treated_and_untreated(figures: Mapping[str, Compared]) -> Figure:
     """Two bars as long as incidence, with its interval beneath each."""
     notified, untreated, incidence = (figures[n] for n in ("notified", "untreated", "incidence"))
     false_positives = [notified.change.times(-1)]

@@ -1,29 +1,29 @@
 """Looking inside a Stan fit: its chains, and how far the data moved each prior."""
 
 import pandas as pd
-import plotly.graph_objects as go
 
 from tbdx_core.arrays import Array
 from tbdx_core.charts.style import (
-    ACCENT,
     LEGEND_ABOVE,
     MUTED,
     SERIES,
+    Figure,
     axis,
     figure,
     row_axis,
     whiskers,
     wrapped,
 )
+from tbdx_core.reports.palette import ACCENT
 
 
-def traces(chains: Array, label: str) -> go.Figure:
+def traces(chains: Array, label: str) -> Figure:
     lines = [
         {
             "type": "scatter",
             "mode": "lines",
             "name": f"Chain {number}",
-            "y": chain.astype("float32"),
+            "y": chain,
             "line": {"color": hue, "width": 0.7},
             "hoverinfo": "skip",
         }
@@ -34,7 +34,7 @@ def traces(chains: Array, label: str) -> go.Figure:
     )
 
 
-def prior_and_posterior(table: pd.DataFrame) -> go.Figure:
+def prior_and_posterior(table: pd.DataFrame) -> Figure:
     """`table` has label, distribution, and score_mean, score_lo and score_hi in prior sds."""
     styles = {"prior": (MUTED, "circle-open", -0.17), "posterior": (ACCENT, "circle", 0.17)}
     points = []

@@ -4,22 +4,22 @@ from collections.abc import Mapping
 from itertools import accumulate
 
 import numpy as np
-import plotly.graph_objects as go
 
 from tbdx_core.charts.style import (
     HIDDEN_AXIS,
     LEGEND_ABOVE,
     MUTED,
-    TRUE_POSITIVE,
+    Figure,
     Trace,
     band,
-    colour,
     faint,
     figure,
+    labels,
 )
 from tbdx_core.interval import Estimate
 from tbdx_core.reports.markup import FLOW_ENDS
 from tbdx_core.reports.numbers import count
+from tbdx_core.reports.palette import TRUE_POSITIVE, colour
 
 _ENDS = {name: f"<b>{label}</b>" if "false" in name else label for name, label in FLOW_ENDS.items()}
 FLOW_MEASURES = ("evaluated", "with_tb", *_ENDS)
@@ -27,7 +27,7 @@ _LABEL_ROOM = 0.19  # as a share of the cohort
 _MIDDLE, _BAR = 0.68, 0.018  # as shares of the width
 
 
-def flow(estimates: Mapping[str, Estimate]) -> go.Figure:
+def flow(estimates: Mapping[str, Estimate]) -> Figure:
     """Ribbons are as thick as their share of the people evaluated."""
     shares = [estimates[name].mean / estimates["evaluated"].mean for name in _ENDS]
     slots = [max(share + 0.03, _LABEL_ROOM) for share in shares]
@@ -47,16 +47,11 @@ def flow(estimates: Mapping[str, Estimate]) -> go.Figure:
         traces.append(_ribbon(0, _MIDDLE, top, middle, share, faint(MUTED, 0.18)))
         traces.append(_ribbon(_MIDDLE, _MIDDLE + _BAR, middle, middle, share, MUTED))
     traces.append(_ribbon(0, _BAR, start, start, 1, MUTED))
-    labels = [
-        _label(_BAR, start + 0.82, _stacked("Evaluated", estimates["evaluated"])),
-        _label(
-            _MIDDLE,
-            middle_tops[0] + with_tb / 2,
-            _stacked("Have TB", estimates["with_tb"]),
-            "right",
-        ),
-        _label(_MIDDLE, middle_tops[3] + 0.18, "Don't have TB", "right"),
+    on_the_left = [
+        (_MIDDLE, middle_tops[0] + with_tb / 2, _stacked("Have TB", estimates["with_tb"])),
+        (_MIDDLE, middle_tops[3] + 0.18, "Don't have TB"),
     ]
+    on_the_right = [(_BAR, start + 0.82, _stacked("Evaluated", estimates["evaluated"]))]
     for (name, label), middle, end, share in zip(
         _ENDS.items(), middle_tops, end_tops, shares, strict=True
     ):
@@ -64,14 +59,13 @@ def flow(estimates: Mapping[str, Estimate]) -> go.Figure:
             _ribbon(_MIDDLE + _BAR, 1 - _BAR, middle, end, share, faint(colour(name), 0.45))
         )
         traces.append(_ribbon(1 - _BAR, 1, end, end, share, colour(name)))
-        labels.append(_label(1, end + share / 2, f"{label}<br>{count(estimates[name])}"))
+        on_the_right.append((1, end + share / 2, f"{label}<br>{count(estimates[name])}"))
     return figure(
-        traces,
+        [*traces, labels(on_the_left, "left"), labels(on_the_right)],
         370,
         xaxis=HIDDEN_AXIS | {"range": [0, 1]},
         yaxis=HIDDEN_AXIS | {"range": [height, 0]},
         margin={"l": 0, "r": 190, "t": 0, "b": 0},
-        annotations=labels,
     )
 
 
@@ -90,19 +84,7 @@ def _stacked(title: str, estimate: Estimate) -> str:
     return f"{title}<br>{written.value}<br>({written.interval})"
 
 
-def _label(x: float, y: float, text: str, anchor: str = "left") -> Trace:
-    return {
-        "x": x,
-        "y": y,
-        "text": text,
-        "xanchor": anchor,
-        "align": anchor,
-        "xshift": 6 if anchor == "left" else -6,
-        "showarrow": False,
-    }
-
-
-def icon_array(share: float, measure: str, wrong_label: str, right_label: str) -> go.Figure:
+def icon_array(share: float, measure: str, wrong_label: str, right_label: str) -> Figure:
     """A hundred people. Those given the wrong answer differ in shape as well as in colour."""
     wrong = round(100 * share)
     groups = (

@@ -1,15 +1,14 @@
 """Estimates along an axis, with their intervals: across prevalence, and over the years."""
 
 import pandas as pd
-import plotly.graph_objects as go
 
 from tbdx_core.charts.style import (
     LEGEND_ABOVE,
     MUTED,
+    Figure,
     Trace,
     axis,
     band,
-    colour,
     faint,
     figure,
     literal,
@@ -18,23 +17,24 @@ from tbdx_core.charts.style import (
 from tbdx_core.diagnosis.measures import MEASURES
 from tbdx_core.interval import Estimate
 from tbdx_core.reports.numbers import write
+from tbdx_core.reports.palette import colour
 
 _SYMBOLS = ("diamond", "circle")
 
 
-def across_prevalence(table: pd.DataFrame, chosen: float | None) -> go.Figure:
+def across_prevalence(table: pd.DataFrame, chosen: float | None) -> Figure:
     x_axis = axis("Assumed prevalence among people evaluated", tickformat=".0%", dtick=0.05)
     return _lines(table.assign(caution=""), "prevalence", x_axis, chosen)
 
 
-def over_years(table: pd.DataFrame, chosen: int | None) -> go.Figure:
+def over_years(table: pd.DataFrame, chosen: int | None) -> Figure:
     """A year with a `caution` gets a hollow marker and an asterisk."""
     years = table.drop_duplicates("year")
     labels = [f"{row.year}{'*' if row.caution else ''}" for row in years.itertuples()]
     return _lines(table, "year", axis(tickvals=years["year"].tolist(), ticktext=labels), chosen)
 
 
-def _lines(table: pd.DataFrame, along: str, x_axis: Trace, chosen: float | None) -> go.Figure:
+def _lines(table: pd.DataFrame, along: str, x_axis: Trace, chosen: float | None) -> Figure:
     traces: list[Trace] = []
     for (name, rows), symbol in zip(table.groupby("measure", sort=False), _SYMBOLS, strict=False):
         x, hue = rows[along].tolist(), colour(name)

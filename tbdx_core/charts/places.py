@@ -5,12 +5,11 @@ Each point carries its area's code as `customdata`, so that a click can open it.
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
 from tbdx_core.charts.style import (
-    ACCENT,
     MUTED,
     WHISKER,
+    Figure,
     Trace,
     axis,
     faint,
@@ -22,6 +21,7 @@ from tbdx_core.charts.style import (
     whiskers,
 )
 from tbdx_core.reports.numbers import whole
+from tbdx_core.reports.palette import ACCENT
 
 # Longitude and latitude of the island states that are too small for the map's shapes.
 _ISLANDS = {
@@ -55,7 +55,7 @@ def _points(table: pd.DataFrame) -> Trace:
     }
 
 
-def world_map(table: pd.DataFrame, hue: str, tick_format: str) -> go.Figure:
+def world_map(table: pd.DataFrame, hue: str, tick_format: str) -> Figure:
     """`table` has area, name, mean, text and warning."""
     islands = table[table["area"].isin(_ISLANDS)]
     sound = table.loc[table["warning"] == "", "mean"]  # a doubtful outlier must not set the scale
@@ -114,7 +114,7 @@ def world_map(table: pd.DataFrame, hue: str, tick_format: str) -> go.Figure:
     )
 
 
-def ranking(table: pd.DataFrame, hue: str, tick_format: str, chosen: str = "") -> go.Figure:
+def ranking(table: pd.DataFrame, hue: str, tick_format: str, chosen: str = "") -> Figure:
     """Rows in the order given. `table` has area, name, mean, lo, hi, text and warning."""
     is_dimmed = (table["area"] != chosen) & (chosen in set(table["area"]))
     labels = [
@@ -140,7 +140,7 @@ def ranking(table: pd.DataFrame, hue: str, tick_format: str, chosen: str = "") -
     )
 
 
-def confirmed_against_clinical(inputs: pd.DataFrame, per_population: bool) -> go.Figure:
+def confirmed_against_clinical(inputs: pd.DataFrame, per_population: bool) -> Figure:
     """`inputs` has area, name, confirmed, clinical and population. No count may be zero."""
     scale = 100_000 / inputs["population"] if per_population else 1
     x, y = inputs["confirmed"] * scale, inputs["clinical"] * scale

@@ -4,23 +4,25 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
+from tbdx_core.arrays import Array
 from tbdx_core.charts.style import (
-    ACCENT,
     LEGEND_ABOVE,
     MUTED,
     SERIES,
+    Figure,
     Trace,
     axis,
-    colour,
+    faint,
     figure,
+    labels,
     literal,
     shades,
 )
 from tbdx_core.diagnosis.measures import MEASURES
+from tbdx_core.reports.palette import ACCENT, colour
 
-_IMPOSSIBLE = "#c3cad1"
+_IMPOSSIBLE, _INK = "#c3cad1", "#10181f"
 _CONTOURS = {"fdr": (0.1, 0.9, 0.1), "for": (0.02, 0.3, 0.04)}
 
 
@@ -37,7 +39,7 @@ def roc_line(points: pd.DataFrame, name: str, hue: str, dash: str = "solid") -> 
     }
 
 
-def roc_figure(traces: list[Trace], height: int, legend: bool = True) -> go.Figure:
+def roc_figure(traces: list[Trace], height: int, legend: bool = True) -> Figure:
     unit = {"tickformat": ".0%", "dtick": 0.25 if legend else 0.5, "showgrid": True}
     return figure(
         traces,
@@ -49,14 +51,14 @@ def roc_figure(traces: list[Trace], height: int, legend: bool = True) -> go.Figu
     )
 
 
-def assumed_roc(assumed: pd.DataFrame, published: pd.DataFrame) -> go.Figure:
+def assumed_roc(assumed: pd.DataFrame, published: pd.DataFrame) -> Figure:
     lines = [roc_line(published, "Published", MUTED, "dot"), roc_line(assumed, "Assumed", ACCENT)]
     return roc_figure(lines, 160, legend=False)
 
 
 def roc_crossing(
     curve: pd.DataFrame, line: pd.DataFrame, rates: Mapping[str, float] | None
-) -> go.Figure:
+) -> Figure:
     """The curve, the line of equation 26, and their crossing if there is one."""
     traces = [
         roc_line(curve, "What clinicians can do", ACCENT),
@@ -83,7 +85,7 @@ def error_surface(
     here: tuple[float, float] | None = None,
     areas: pd.DataFrame | None = None,
     height: int = 380,
-) -> go.Figure:
+) -> Figure:
     """`here` is (confirmed, prevalence). `areas`, with name and confirmed, lie beside it."""
     grid = surface.pivot(index="prevalence", columns="confirmed", values=measure)
     edge = surface.groupby("prevalence")["lowest_confirmed"].first().iloc[[0, -1]]
@@ -95,19 +97,12 @@ def error_surface(
             "x": grid.columns.tolist(),
             "y": grid.index.tolist(),
             # Gaps make Plotly's contours slow and ragged, so they are filled, then covered.
-            "z": grid.bfill(axis="columns").to_numpy(np.float32),
+            "z": grid.bfill(axis="columns").to_numpy().round(5),
             "text": hover.tolist(),
             # Only the light part of the scale, so that dark labels can be read on all of it.
             "colorscale": [(0, shades(colour(measure))[0][1]), (1, colour(measure))],
-            "contours": {
-                "start": start,
-                "end": end,
-                "size": size,
-                "showlabels": True,
-                "labelformat": ".0%",
-                "labelfont": {"size": 14, "color": "#10181f"},
-            },
-            "line": {"width": 0.5, "color": "rgba(16,24,31,0.4)"},
+            "contours": {"start": start, "end": end, "size": size},
+            "line": {"width": 0.5, "color": faint(_INK, 0.3), "smoothing": 0},
             "showscale": False,
             "hovertemplate": f"{MEASURES[measure].label}: %{{text}}<br>at %{{y:.0%}} prevalence, "
             "%{x:.0%} confirmed<extra></extra>",
@@ -121,16 +116,7 @@ def error_surface(
             "fillcolor": _IMPOSSIBLE,
             "hoverinfo": "skip",
         },
-        {
-            "type": "scatter",
-            "mode": "text",
-            "x": [0.05],
-            "y": [0.56],
-            "text": ["Impossible"],
-            "textposition": "middle right",
-            "textfont": {"color": "#10181f"},
-            "hoverinfo": "skip",
-        },
+        _contour_labels(grid, np.arange(start, end + size / 2, size), here[1] if here else -1),
     ]
     if here and areas is not None:
         traces.append(
@@ -142,7 +128,7 @@ def error_surface(
                 "marker": {
                     "symbol": "line-ns",
                     "size": 9,
-                    "line": {"color": "#10181f", "width": 1},
+                    "line": {"color": _INK, "width": 1},
                 },
                 "opacity": 0.6,
                 "text": areas["name"].map(literal).tolist(),
@@ -150,7 +136,7 @@ def error_surface(
             }
         )
     if here:
-        marker = {"size": 17, "color": "white", "line": {"color": "#10181f", "width": 3}}
+        marker = {"size": 17, "color": "white", "line": {"color": _INK, "width": 3}}
         traces.append(
             {
                 "type": "scatter",
@@ -167,3 +153,23 @@ def error_surface(
         xaxis=axis("Diagnoses confirmed by a test", range=[0.04, 1], **plain),
         yaxis=axis("Prevalence", range=[0.01, 0.6], **plain),
     )
+
+
+def _contour_labels(grid: pd.DataFrame, levels: Array, taken: float) -> Trace:
+    """Each contour's level, near its middle but off the prevalence `taken` by the markers.
+
+    Plotly's own labels take longer than all the rest of the chart, and jump about.
+    """
+    values, confirmed, prevalence = grid.to_numpy(), grid.columns, grid.index
+    placed = [(0.17, 0.56, "Impossible")]
+    for level in levels:
+        above = values - level
+        rows, columns = np.nonzero(above[:-1] * above[1:] < 0)
+        part = above[rows, columns] / (above[rows, columns] - above[rows + 1, columns])
+        x, y = confirmed[columns], np.interp(rows + part, range(len(prevalence)), prevalence)
+        for n in np.argsort(np.abs(x - np.median(x))) if len(x) else ():
+            is_free = 0.1 < x[n] < 0.96 and 0.025 < y[n] < 0.58 and abs(y[n] - taken) > 0.035
+            if is_free and all(abs(x[n] - a) > 0.1 or abs(y[n] - b) > 0.04 for a, b, _ in placed):
+                placed.append((x[n], y[n], f"{level:.0%}"))
+                break
+    return labels(placed, "center") | {"textfont": {"color": _INK}}

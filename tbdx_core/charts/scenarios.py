@@ -3,25 +3,24 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-import plotly.graph_objects as go
-
 from tbdx_core.charts.style import (
-    ACCENT,
     LEGEND_ABOVE,
     MUTED,
     SERIES,
     WHISKER,
+    Figure,
     Trace,
     axis,
-    colour,
     faint,
     figure,
+    labels,
     row_axis,
     whiskers,
 )
 from tbdx_core.diagnosis.measures import MEASURES
 from tbdx_core.interval import Estimate
 from tbdx_core.reports.numbers import count
+from tbdx_core.reports.palette import ACCENT, colour
 
 _SYMBOLS = (
     "circle",
@@ -36,14 +35,14 @@ _SYMBOLS = (
 )
 
 
-def today_and_scenario(pairs: Mapping[str, tuple[Estimate, Estimate]]) -> go.Figure:
+def today_and_scenario(pairs: Mapping[str, tuple[Estimate, Estimate]]) -> Figure:
     """For each measure: a heading, then today's bar, then the scenario's."""
     traces: list[Trace] = []
-    labels: list[str] = []
-    notes: list[Trace] = []
+    rows: list[str] = []
+    notes: list[tuple[float, float, str]] = []
     for name, pair in pairs.items():
-        row = len(labels)
-        labels += ["", "Today", "Scenario"]
+        row = len(rows)
+        rows += ["", "Today", "Scenario"]
         mean, lo, hi = zip(*pair, strict=True)
         traces.append(
             {
@@ -56,20 +55,15 @@ def today_and_scenario(pairs: Mapping[str, tuple[Estimate, Estimate]]) -> go.Fig
                 "hoverinfo": "skip",
             }
         )
-        text = {"xanchor": "left", "showarrow": False}
-        notes.append(text | {"x": 0, "y": row + 0.1, "text": f"<b>{MEASURES[name].label}</b>"})
-        notes += [
-            text | {"x": each.hi, "y": row + n, "xshift": 4, "text": str(count(each))}
-            for n, each in enumerate(pair, 1)
-        ]
+        notes.append((0, row + 0.1, f"<b>{MEASURES[name].label}</b>"))
+        notes += [(each.hi, row + n, str(count(each))) for n, each in enumerate(pair, 1)]
     longest = max(each.hi for pair in pairs.values() for each in pair)
     return figure(
-        traces,
-        36 * len(labels),
+        [*traces, labels(notes)],
+        36 * len(rows),
         xaxis={"visible": False, "fixedrange": True, "range": [0, longest]},
-        yaxis=row_axis(labels),
+        yaxis=row_axis(rows),
         margin={"l": 0, "r": 175, "t": 0, "b": 0},
-        annotations=notes,
         bargap=0.25,
     )
 
@@ -82,7 +76,7 @@ class Change:
     false_negative: Estimate
 
 
-def trade_off(changes: list[Change], weight: float) -> go.Figure:
+def trade_off(changes: list[Change], weight: float) -> Figure:
     """Today is the origin. Scenarios below the dotted line do less harm at this weight."""
     xs = [0, *(limit for change in changes for limit in change.false_positive)]
     ys = [0, *(limit for change in changes for limit in change.false_negative)]

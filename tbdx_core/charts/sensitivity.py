@@ -3,19 +3,17 @@
 from collections.abc import Mapping, Sequence
 
 import pandas as pd
-import plotly.graph_objects as go
 
 from tbdx_core.charts.rates import roc_figure, roc_line
 from tbdx_core.charts.style import (
-    ACCENT,
     LEGEND_ABOVE,
     MUTED,
     SERIES,
     WHISKER,
+    Figure,
     Trace,
     axis,
     band,
-    colour,
     faint,
     figure,
     literal,
@@ -26,9 +24,10 @@ from tbdx_core.charts.style import (
 )
 from tbdx_core.diagnosis.priors import PARAMETERS, PREVALENCE
 from tbdx_core.diagnosis.studies import Study
+from tbdx_core.reports.palette import ACCENT, colour
 
 
-def correlations(table: pd.DataFrame) -> go.Figure:
+def correlations(table: pd.DataFrame) -> Figure:
     bars = {
         "type": "bar",
         "orientation": "h",
@@ -47,7 +46,7 @@ def correlations(table: pd.DataFrame) -> go.Figure:
     )
 
 
-def tornado(table: pd.DataFrame) -> go.Figure:
+def tornado(table: pd.DataFrame) -> Figure:
     """The two ends have a bar each, since both can lie on the same side."""
     centre, measure = table["at_centre"].iloc[0], table["measure"].iloc[0]
     ticks = tick_format(measure)
@@ -99,7 +98,7 @@ def _study_points(studies: Sequence[Study]) -> Trace:
     }
 
 
-def curves_and_studies(curves: Mapping[str, pd.DataFrame], studies: Sequence[Study]) -> go.Figure:
+def curves_and_studies(curves: Mapping[str, pd.DataFrame], studies: Sequence[Study]) -> Figure:
     styles = ((ACCENT, "solid"), (MUTED, "dash"), (MUTED, "dot"), (SERIES[2], "solid"))
     lines = [
         roc_line(points, name, *style)
@@ -108,7 +107,7 @@ def curves_and_studies(curves: Mapping[str, pd.DataFrame], studies: Sequence[Stu
     return roc_figure([*lines, _study_points(studies)], 440)
 
 
-def fitted_roc(curve: pd.DataFrame, published: pd.DataFrame, studies: Sequence[Study]) -> go.Figure:
+def fitted_roc(curve: pd.DataFrame, published: pd.DataFrame, studies: Sequence[Study]) -> Figure:
     """`curve` has false_positive_rate, and sensitivity with its lo and hi."""
     spread = band(
         curve["false_positive_rate"], curve["lo"], curve["hi"].tolist(), faint(ACCENT, 0.2)

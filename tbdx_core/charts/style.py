@@ -5,20 +5,18 @@ import textwrap
 from collections.abc import Sequence
 from typing import Any
 
-import plotly.graph_objects as go
-
 from tbdx_core.diagnosis.measures import MEASURES
-from tbdx_core.reports.palette import ACCENT as ACCENT
-from tbdx_core.reports.palette import FALSE_NEGATIVE as FALSE_NEGATIVE
-from tbdx_core.reports.palette import FALSE_POSITIVE as FALSE_POSITIVE
-from tbdx_core.reports.palette import TRUE_POSITIVE as TRUE_POSITIVE
-from tbdx_core.reports.palette import colour as colour
+from tbdx_core.reports.palette import ACCENT
 
 MUTED = "#84909b"
 WHISKER = "#5d6975"  # shows on a coloured bar, and on either background
 SERIES = (ACCENT, "#9a63c9", "#b5892b", "#c9567f", MUTED)  # for things that are not outcomes
 
+
+# Plotly's own JSON form. Building and checking its objects would take longer than the model does,
+# so the tests check every chart instead.
 Trace = dict[str, Any]
+Figure = dict[str, Any]
 
 
 def faint(hex_colour: str, opacity: float) -> str:
@@ -99,19 +97,32 @@ def whiskers(mean: Sequence[float], lo: Sequence[float], hi: Sequence[float], li
     }
 
 
-def figure(traces: Sequence[Trace], height: int, **layout: Any) -> go.Figure:
+def labels(placed: Sequence[tuple[float, float, str]], side: str = "right") -> Trace:
+    """Text to one side of each (x, y). It draws much faster than annotations do."""
+    x, y, text = zip(*placed, strict=True)
+    return {
+        "type": "scatter",
+        "mode": "markers+text",
+        "x": x,
+        "y": y,
+        "text": text,
+        "textposition": f"middle {side}",
+        "marker": {"size": 6, "opacity": 0},  # sets the text off from its point
+        "cliponaxis": False,
+        "hoverinfo": "skip",
+    }
+
+
+def figure(traces: Sequence[Trace], height: int, **layout: Any) -> Figure:
     usual = {
         "height": height,
         "margin": {"l": 0, "r": 20, "t": 10, "b": 0, "pad": 2},
         "font": {"size": 14},
         "hoverlabel": {"font": {"size": 14}},
-        "template": {"layout": {"hovermode": "closest"}},
         "showlegend": False,
         "dragmode": False,
         "separators": ".\u202f",
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",
     }
-    # Plotly's checks and its default template would take longer than the model does. The tests
-    # check every chart instead.
-    return go.Figure(list(traces), usual | layout, _validate=False)
+    return {"data": list(traces), "layout": usual | layout}

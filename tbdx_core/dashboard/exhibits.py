@@ -4,30 +4,21 @@ from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 
+from tbdx_core.charts.style import Figure
 from tbdx_core.dashboard import navigation, state
+from tbdx_core.dashboard.plot import plot
 from tbdx_core.reports.downloads import csv_file
 
 SEMICOLONS = "semicolons"  # the sidebar's switch
-_PLOTLY = {"displayModeBar": False, "topojsonURL": "app/static/map/", "scrollZoom": False}
 
 
-def chart(figure: go.Figure, alt: str, name: str, opens_areas: bool = False) -> None:
+def chart(figure: Figure, alt: str, name: str, opens_areas: bool = False) -> None:
     """With `opens_areas`, a click on a point opens the area whose code it carries."""
-    key = f"chart-{name}"
-
-    def open_area() -> None:
-        point: dict[str, Any] = next(iter(st.session_state[key].selection.points), {})
-        if code := point.get("location") or point.get("customdata", [None])[0]:
-            state.change(lambda view: view.with_area(view.settings.dataset.find(code)))
-            st.switch_page(navigation.page("country"))
-
-    clicks: dict[str, Any] = (
-        {"on_select": open_area, "selection_mode": "points"} if opens_areas else {}
-    )
-    st.plotly_chart(figure, config=_PLOTLY, alt=alt, key=key, **clicks)
+    if code := plot(figure, alt, f"chart-{name}", clickable=opens_areas):
+        state.change(lambda view: view.with_area(view.settings.dataset.find(code)))
+        st.switch_page(navigation.page("country"))
 
 
 def download(

@@ -56,7 +56,7 @@ def test_a_download_holds_the_numbers_on_screen_and_their_settings(visit):
 
 def test_a_click_on_the_map_opens_the_country(visit):
     visitor = visit("?area=SEA")
-    india = visitor.page.evaluate_handle(
+    india = visitor.page.wait_for_function(
         "[...document.querySelectorAll('.choroplethlocation')].find(p => p.__data__.loc == 'IND')"
     ).as_element()
     india.scroll_into_view_if_needed()

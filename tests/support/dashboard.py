@@ -140,7 +140,7 @@ class Visitor:
         """Move a slider by keyboard."""
         for _ in range(abs(steps)):
             self.slider(label).press("ArrowRight" if steps > 0 else "ArrowLeft")
-        self.page.wait_for_timeout(300)  # Streamlit gathers key presses before it sends them
+        self.page.wait_for_timeout(300)  # for the run to begin
         return self.settle()
 
     def upload(self, label, path):

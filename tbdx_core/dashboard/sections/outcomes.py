@@ -46,7 +46,7 @@ def flow_to_outcomes(results: Estimates, area: str) -> None:
         f"Of the wrong diagnoses, {clinical} are made clinically, without a positive test.",
     )
     exhibits.chart(
-        flow({name: results.of(area, name) for name in FLOW_MEASURES}),
+        flow(results.several(area, FLOW_MEASURES)),
         "People evaluated, split by whether they have TB and then by their diagnosis. "
         f"{clinical.value} of wrong diagnoses are clinical.",
         "flow",

@@ -12,13 +12,14 @@ from tbdx_core.analysis.tables import comparison_table, estimates_table, inputs_
 from tbdx_core.analysis.uploads import coverage_notes
 from tbdx_core.analysis.view import View
 from tbdx_core.charts import places
-from tbdx_core.charts.style import colour, tick_format
+from tbdx_core.charts.style import tick_format
 from tbdx_core.dashboard import blocks, controls, exhibits, state
 from tbdx_core.diagnosis.measures import MEASURES
 from tbdx_core.flags import Flag
 from tbdx_core.interval import Estimate
 from tbdx_core.reports.markup import with_term
 from tbdx_core.reports.numbers import number, write
+from tbdx_core.reports.palette import colour
 
 _RANKED, _TABULATED = 13, 200
 _TABLE_2 = (

@@ -13,12 +13,13 @@ from tbdx_core.analysis.tables import comparison_table, scenario_table
 from tbdx_core.analysis.view import MOST_PINS, View
 from tbdx_core.charts import scenarios as charts
 from tbdx_core.charts.places import ranking
-from tbdx_core.charts.style import colour, tick_format
+from tbdx_core.charts.style import tick_format
 from tbdx_core.dashboard import blocks, controls, exhibits, shell, state
 from tbdx_core.dashboard.sections.places import for_charts
 from tbdx_core.diagnosis.scenarios import LEVERS, PRESETS, TODAY, Levers, matching_preset
 from tbdx_core.reports.markup import emphasis, with_term
 from tbdx_core.reports.numbers import count, write
+from tbdx_core.reports.palette import colour
 from tbdx_core.reports.sentences import (
     ERRORS,
     break_even_words,
@@ -112,14 +113,11 @@ def effect(view: View, results: Estimates) -> None:
 def full_table(view: View, results: Estimates) -> None:
     """The paper's Table 3."""
     area = view.area
+    today, scenario = (each.several(area, _TABLE_3) for each in (results.today, results))
+    change = results.several(area, _TABLE_3, change=True)
     rows = [
-        [
-            with_term(name),
-            write(results.today.of(area, name), name),
-            write(results.of(area, name), name),
-            write(results.of(area, name, change=True), name, change=True),
-        ]
-        for name in _TABLE_3
+        [with_term(n), write(today[n], n), write(scenario[n], n), write(change[n], n, change=True)]
+        for n in _TABLE_3
     ]
     blocks.table(["Outcome", "Today", "Scenario", "Change"], rows, "Today beside the scenario")
     exhibits.csv_download(lambda: scenario_table(results, [area], _TABLE_3), "scenario")

@@ -1,0 +1,86 @@
+// Draws a Plotly figure, and redraws it in place when it changes. See tbdx_core/dashboard/plot.py.
+
+const CONFIG = { displayModeBar: false, scrollZoom: false, topojsonURL: "app/static/map/" };
+
+async function load(address) {
+  // Streamlit gives this file no lifetime, but its address has the version, so any copy will do.
+  let response = await fetch(address, { cache: "force-cache" });
+  if (!response.ok) response = await fetch(address, { cache: "reload" });
+  await import(URL.createObjectURL(await response.blob()));
+}
+
+function themeOf(element) {
+  const style = getComputedStyle(element);
+  const background = style.getPropertyValue("--st-background-color");
+  const line = "rgba(132, 144, 155, 0.25)";
+  const axis = { gridcolor: line, zerolinecolor: line, automargin: true, ticks: "", ticklabelstandoff: 3 };
+  return {
+    font: { color: style.color, family: style.fontFamily },
+    hoverlabel: { bgcolor: background, bordercolor: line, font: { color: style.color } },
+    xaxis: { ...axis, showgrid: false, zeroline: false },
+    yaxis: axis,
+    legend: { valign: "top" },
+    coloraxis: { colorbar: { outlinewidth: 0 } },
+  };
+}
+
+class Chart {
+  constructor(parent) {
+    this.element = parent.appendChild(document.createElement("div"));
+    this.element.setAttribute("role", "img");
+    this.drawing = Promise.resolve();
+    this.observer = new ResizeObserver(() => this.redraw());
+    this.observer.observe(this.element);
+  }
+
+  show(data, onClick) {
+    Object.assign(this, { data, onClick, theme: themeOf(this.element) });
+    this.element.setAttribute("aria-label", data.alt);
+    this.element.style.height = `${data.height}px`;
+    this.redraw();
+  }
+
+  // One drawing at a time, so that a slow one cannot cover a newer one.
+  redraw() {
+    this.drawing = this.drawing.then(() => this.draw()).catch((error) => this.fail(error));
+  }
+
+  async draw() {
+    await (window.tbdxPlotly ??= load(this.data.script));
+    const { element, data, theme } = this;
+    const width = element.clientWidth;
+    const wanted = [width, JSON.stringify(theme), data.figure].join();
+    if (!width || wanted === this.drawn) return;
+
+    if (!this.drawn) element.replaceChildren();
+    this.drawn = wanted;
+    const figure = JSON.parse(data.figure);
+    const layout = { ...figure.layout, width, template: { layout: theme } };
+    await Plotly.react(element, figure.data, layout, CONFIG);
+    element.removeAllListeners("plotly_click");
+    element.on("plotly_click", ({ points }) => this.onClick(points[0].customdata?.[0]));
+  }
+
+  // A chart of earlier settings must not stay on screen.
+  fail(error) {
+    console.error(error);
+    window.Plotly?.purge(this.element);
+    this.drawn = null;
+    this.element.textContent = `This chart could not be drawn. Reload the page. ${this.data.alt}`;
+  }
+
+  remove() {
+    this.observer.disconnect();
+    this.element.remove();
+    this.drawing.then(() => window.Plotly?.purge(this.element));
+  }
+}
+
+export default function ({ parentElement, data, setTriggerValue }) {
+  const chart = (parentElement.tbdxChart ??= new Chart(parentElement));
+  chart.show(data, (code) => data.clickable && code && setTriggerValue("clicked", code));
+  return () => {
+    chart.remove();
+    delete parentElement.tbdxChart;
+  };
+}
