@@ -12,11 +12,8 @@ PREVALENCE, SENSITIVITY, SPECIFICITY = "prevalence", "sensitivity", "specificity
 Z_95 = float(ndtri(0.975))
 
 # The pattern-mixture factors of `mnar`. Each is a share of the value among verified people.
-UNVERIFIED_FACTOR, INELIGIBLE_FACTOR, POSITIVITY_FACTOR = FACTORS = (
-    "unverified_factor",
-    "ineligible_factor",
-    "positivity_factor",
-)
+INELIGIBLE_FACTOR = "ineligible_factor"
+FACTORS = ("unverified_factor", INELIGIBLE_FACTOR, "positivity_factor")
 
 
 @dataclass(frozen=True)

@@ -98,13 +98,6 @@ class Survey:
         verified = asked * (1 - _NO_SPUTUM / (asked * joint).sum())
         return np.array([verified, 1 - verified - ineligible, ineligible])
 
-    @property
-    def group_prevalences(self) -> Array:
-        """Among the verified, the eligible but unverified, and the ineligible."""
-        shares = (self._groups * self._regressions[1]).sum(axis=2)
-        shares *= [1 - self.prevalence, self.prevalence]
-        return shares[:, TB] / shares.sum(axis=1)
-
     def simulate(self, people: int, seed: int) -> People:
         rng, probits = np.random.default_rng(seed), self._regressions[0]
         has_tb = (rng.random(people) < self.prevalence).astype(np.intp)

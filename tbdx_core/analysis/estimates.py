@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache, partial
-from threading import Lock
+from threading import Condition
 
 import numpy as np
 import pandas as pd
@@ -138,7 +138,7 @@ _copula = lru_cache(maxsize=4)(Copula.draw)
 @cached(
     sized_cache(120, lambda entry: 70 * len(entry.posterior.rows)),
     key=lambda settings, within=ALL: (settings, within),
-    lock=Lock(),
+    condition=Condition(),  # visitors who ask at once wait for one answer
 )
 def estimates(settings: Settings, within: str = ALL) -> Estimates:
     return Estimates(settings, within)

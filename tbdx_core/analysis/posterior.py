@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from threading import Lock
+from threading import Condition
 
 import numpy as np
 from cachetools import cached
@@ -62,7 +62,7 @@ def prevalence_mix(prevalence: float | None) -> dict[float, int]:
 @cached(
     sized_cache(60, lambda entry: 22 * len(entry.rows)),
     key=lambda settings, within=ALL, on_progress=None: (settings.today, within),
-    lock=Lock(),
+    condition=Condition(),  # visitors who ask at once wait for one answer
 )
 def posterior(
     settings: Settings, within: str = ALL, on_progress: OnProgress | None = None

@@ -178,9 +178,24 @@ def line_points(setting: Setting) -> pd.DataFrame:
     return pd.DataFrame({"false_positive_rate": [0, 1 / u], "sensitivity": [1 / v, 0]})
 
 
-def setting_columns(setting: Setting) -> dict[str, float]:
+def _setting_columns(setting: Setting) -> dict[str, float]:
     shares = {name: float(getattr(setting, name)) for name in ("prevalence", *WHAT_IF, "untested")}
     return shares | {"roc_a": float(setting.curve.a), "roc_b": float(setting.curve.b)}
+
+
+def crossing_table(setting: Setting) -> pd.DataFrame:
+    """The curve and the line. Here `sensitivity` is the clinicians', so the test's is renamed."""
+    curve = roc_points(setting.curve).assign(line="ROC curve")
+    points = pd.concat([curve, line_points(setting).assign(line="equation 26")])
+    columns = _setting_columns(setting)
+    columns["test_sensitivity"] = columns.pop("sensitivity")
+    return points.assign(**columns)
+
+
+def surface_table(setting: Setting, **labels: str) -> pd.DataFrame:
+    """`surface`, with the settings that it holds fixed."""
+    grid = surface(setting).assign(**labels)
+    return grid.assign(**{k: v for k, v in _setting_columns(setting).items() if k not in grid})
 
 
 def rates_table(results: Estimates, area: str, found: AreaRates) -> pd.DataFrame:

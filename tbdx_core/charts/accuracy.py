@@ -18,6 +18,7 @@ from tbdx_core.charts.style import (
     figure,
     row_axis,
     shortened,
+    upright,
     whiskers,
 )
 from tbdx_core.interval import Estimate
@@ -69,13 +70,12 @@ def side_by_side(estimates: Mapping[str, Estimate], label: str) -> Figure:
         _points([main], [0], ACCENT, "circle"),
         _points(others, range(1, len(estimates)), MUTED, "circle-open"),
     ]
-    guide = {"type": "line", "x0": main.mean, "x1": main.mean, "yref": "paper", "y0": 0, "y1": 1}
     return figure(
         traces,
         70 + 44 * len(estimates),
         xaxis=axis(shortened(label, 40), **_SHARES),
         yaxis=row_axis([name.replace(", ", ",<br>") for name in estimates]),
-        shapes=[guide | {"line": {"color": ACCENT, "width": 1, "dash": "dot"}}],
+        shapes=[upright(main.mean, ACCENT)],
     )
 
 

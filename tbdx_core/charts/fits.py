@@ -10,6 +10,7 @@ from tbdx_core.charts.style import (
     Figure,
     axis,
     figure,
+    literal,
     row_axis,
     whiskers,
     wrapped,
@@ -30,7 +31,12 @@ def traces(chains: Array, label: str) -> Figure:
         for number, (chain, hue) in enumerate(zip(chains, SERIES, strict=False), 1)
     ]
     return figure(
-        lines, 280, xaxis=axis("Draw"), yaxis=axis(label), showlegend=True, legend=LEGEND_ABOVE
+        lines,
+        280,
+        xaxis=axis("Draw"),
+        yaxis=axis(literal(label)),
+        showlegend=True,
+        legend=LEGEND_ABOVE,
     )
 
 

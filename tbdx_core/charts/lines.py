@@ -4,7 +4,6 @@ import pandas as pd
 
 from tbdx_core.charts.style import (
     LEGEND_ABOVE,
-    MUTED,
     Figure,
     Trace,
     axis,
@@ -13,10 +12,10 @@ from tbdx_core.charts.style import (
     figure,
     literal,
     tick_format,
+    upright,
 )
 from tbdx_core.diagnosis.measures import MEASURES
-from tbdx_core.interval import Estimate
-from tbdx_core.reports.numbers import write
+from tbdx_core.reports.numbers import write_rows
 from tbdx_core.reports.palette import colour
 
 _SYMBOLS = ("diamond", "circle")
@@ -39,9 +38,8 @@ def _lines(table: pd.DataFrame, along: str, x_axis: Trace, chosen: float | None)
     for (name, rows), symbol in zip(table.groupby("measure", sort=False), _SYMBOLS, strict=False):
         x, hue = rows[along].tolist(), colour(name)
         hover = [
-            str(write(Estimate(row.mean, row.lo, row.hi), name))
-            + (f"<br>* {literal(row.caution)}" if row.caution else "")
-            for row in rows.itertuples()
+            f"{written}<br>* {literal(caution)}" if caution else str(written)
+            for written, caution in zip(write_rows(rows), rows["caution"], strict=True)
         ]
         symbols = [f"{symbol}-open" if caution else symbol for caution in rows["caution"]]
         traces.append(band(x, rows["lo"].tolist(), rows["hi"].tolist(), faint(hue, 0.18)))
@@ -58,7 +56,6 @@ def _lines(table: pd.DataFrame, along: str, x_axis: Trace, chosen: float | None)
                 "hoverinfo": "text",
             }
         )
-    mark = {"type": "line", "x0": chosen, "x1": chosen, "yref": "paper", "y0": 0, "y1": 1}
     return figure(
         traces,
         330,
@@ -66,5 +63,5 @@ def _lines(table: pd.DataFrame, along: str, x_axis: Trace, chosen: float | None)
         yaxis=axis(tickformat=tick_format(table["measure"].iloc[0]), rangemode="tozero"),
         showlegend=True,
         legend=LEGEND_ABOVE,
-        shapes=[mark | {"line": {"color": MUTED, "dash": "dot", "width": 1.5}}] if chosen else [],
+        shapes=[upright(chosen)] if chosen else [],
     )

@@ -19,6 +19,7 @@ from tbdx_core.charts.style import (
     literal,
     row_axis,
     tick_format,
+    upright,
     whiskers,
     wrapped,
 )
@@ -73,7 +74,6 @@ def tornado(table: pd.DataFrame) -> Figure:
         is_share = PARAMETERS.get(row.parameter, PREVALENCE).is_share
         low, high = (f"{end:.1%}" if is_share else f"{end:.2f}".replace("-", "−") for end in ends)
         labels.append(wrapped(f"{row.label}, {low}\xa0to\xa0{high}".replace(".0%", "%")))
-    mark = {"type": "line", "x0": centre, "x1": centre, "yref": "paper", "y0": 0, "y1": 1}
     return figure(
         bars,
         70 + 40 * len(table),
@@ -81,7 +81,7 @@ def tornado(table: pd.DataFrame) -> Figure:
         yaxis=row_axis(labels),
         showlegend=True,
         legend=LEGEND_ABOVE | {"y": 0, "yanchor": "top"},
-        shapes=[mark | {"line": {"color": MUTED, "width": 1.5}}],
+        shapes=[upright(centre, dash="solid")],
     )
 
 

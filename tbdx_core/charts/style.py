@@ -97,6 +97,12 @@ def whiskers(mean: Sequence[float], lo: Sequence[float], hi: Sequence[float], li
     }
 
 
+def upright(x: float, line: str = MUTED, dash: str = "dot") -> dict[str, Any]:
+    """A line from the bottom of a chart to its top, for `shapes`."""
+    place = {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1}
+    return place | {"line": {"color": line, "dash": dash, "width": 1.5}}
+
+
 def labels(placed: Sequence[tuple[float, float, str]], side: str = "right") -> Trace:
     """Text to one side of each (x, y). It draws much faster than annotations do."""
     x, y, text = zip(*placed, strict=True)

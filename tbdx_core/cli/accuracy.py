@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from tbdx_core.cli import options
-from tbdx_core.cli.output import note, print_table, progress_bar
+from tbdx_core.cli.output import note, note_fit, print_table, progress_bar
 from tbdx_core.diagnosis.refit import DEFAULT_SEED
 from tbdx_core.errors import FitError, InputError
 
@@ -137,7 +137,7 @@ def _print(findings: "Findings") -> None:
     from tbdx_core.reports import accuracy as words
 
     stored, answer, request = findings.stored, findings.answer, findings.request
-    note(f"{stored.note} Fitted on {stored.fit.engine}: {stored.fit.diagnostics.figures}.".strip())
+    note_fit(stored)
     if answer.fault:
         raise FitError(f"{answer.fault} {words.IF_CHAINS_DISAGREE}")
     note(" ".join(words.settings(findings)))

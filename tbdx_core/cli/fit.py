@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument
 
 from tbdx_core.cli import options
-from tbdx_core.cli.output import note, print_estimates, progress_bar
+from tbdx_core.cli.output import note, note_fit, print_estimates, progress_bar
 from tbdx_core.diagnosis.prevalence import BASE_CASE
 from tbdx_core.diagnosis.refit import DEFAULT_SEED
 
@@ -38,7 +38,7 @@ def fit(
     request = fit_request(settings, dataset.find(area), engine=engine)
     with progress_bar() as report:
         stored = fit_now(request, report)
-    note(f"{stored.note} Fitted on {stored.fit.engine}: {stored.fit.diagnostics.figures}.".strip())
+    note_fit(stored)
     fit_id = checksum(repr((request, stored.fit.engine)).encode())[:20]
     fitted = replace(settings_of(stored, fit_id, [dataset]), levers=settings.levers)
     note(stored.fit.diagnostics.verdict)

@@ -8,9 +8,15 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     import pandas as pd
 
+    from tbdx_core.store.fits import StoredFit
+
 
 def note(text: str) -> None:
     print(text, file=sys.stderr)
+
+
+def note_fit(stored: "StoredFit") -> None:
+    note(f"{stored.note} Fitted on {stored.fit.engine}: {stored.fit.diagnostics.figures}.".strip())
 
 
 def print_table(table: "pd.DataFrame") -> None:

@@ -30,6 +30,7 @@ def page(shows_estimates: bool = True) -> Iterator[View]:
         view, notices = state.synchronise()
         with st.sidebar, st.container(gap="xsmall"):
             sidebar.show(view)
+            visitor.offer_sign_out()
             visitor.remember_browser()
         _status(view, notices, shows_estimates)
     except TbdxError as error:
@@ -52,6 +53,11 @@ def results(settings: Settings, within: str = ALL) -> Estimates:
         posterior(settings, within, advance)
         bar.empty()
     return estimates(settings, within)
+
+
+def say_why_left_out(view: View) -> None:
+    why = view.settings.dataset.why_left_out(view.area)
+    blocks.headline(why, "Choose another area or year in the sidebar.")
 
 
 def _status(view: View, notices: list[str], shows_estimates: bool) -> None:
@@ -81,5 +87,5 @@ def _status(view: View, notices: list[str], shows_estimates: bool) -> None:
         for text in notices:
             blocks.notice(text)
     if shows_estimates and view.area in data.left_out:
-        blocks.headline(data.why_left_out(view.area), "Choose another area or year in the sidebar.")
+        say_why_left_out(view)
         st.stop()

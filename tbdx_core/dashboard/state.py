@@ -18,6 +18,7 @@ from tbdx_core.jobs.job import State
 from tbdx_core.store.fits import StoredFit
 
 Edit = Callable[[View, Any], View]
+OWN_DATA, FIT = "data", "fit"  # the link parameters that only a session can make sense of
 
 
 @dataclass
@@ -90,16 +91,16 @@ def synchronise() -> tuple[View, list[str]]:
     view = session.view
     wanted = link_parameters(view)
     if view.upload:
-        wanted["data"] = ["own"]
+        wanted[OWN_DATA] = ["own"]
     if view.settings.fit:
-        wanted["fit"] = [view.settings.fit.id]
+        wanted[FIT] = [view.settings.fit.id]
     if wanted != given:
         st.query_params.from_dict(wanted)
     return view, session.notices
 
 
 def _read_link(given: dict[str, list[str]], old: View | None) -> tuple[View, list[str]]:
-    wants_own_data, fit_ids = given.pop("data", None), given.pop("fit", [])
+    wants_own_data, fit_ids = given.pop(OWN_DATA, None), given.pop(FIT, [])
     start, problems = View.published(), []
     if old and old.upload:  # going back never throws away what the user brought
         start = View(Settings(old.settings.dataset), old.area, old.upload)

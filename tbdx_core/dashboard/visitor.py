@@ -25,6 +25,11 @@ def require_sign_in() -> None:
         st.stop()
 
 
+def offer_sign_out() -> None:
+    if st.user.get("is_logged_in"):
+        st.button("Sign out", on_click=st.logout)
+
+
 def remember_browser() -> None:
     """The secret goes in a cookie, never in the address, which people share."""
     if not _known_identity() and st.context.cookies.get(_COOKIE) != _browser_secret():

@@ -16,10 +16,9 @@ from tbdx_core.analysis.tables import across_prevalence
 from tbdx_core.diagnosis.priors import PARAMETERS
 from tbdx_core.diagnosis.scenarios import PRESETS, TODAY, Levers
 from tbdx_core.flags import Flag
-from tbdx_core.interval import Estimate
 from tbdx_core.reports import messages, method_notes, sentences
 from tbdx_core.reports.markup import FLOW_ENDS, cards_html, table_html, with_term
-from tbdx_core.reports.numbers import count, share, whole, write
+from tbdx_core.reports.numbers import count, share, whole, write_rows
 from tbdx_core.reports.palette import colour
 
 _LEVELS_SHOWN = (0.05, 0.1, 0.15, 0.25, 0.35, 0.5)
@@ -73,9 +72,7 @@ def brief(settings: Settings, area: str, pins: tuple[Levers, ...] = ()) -> str:
 def _key_messages(settings: Settings, area: str, levels: pd.DataFrame) -> list[str]:
     today = estimates(settings.today, area)
     wrong = levels[levels["measure"] == "fdr"]
-    lowest, highest = (
-        share(Estimate(r.mean, r.lo, r.hi)) for r in wrong.iloc[[0, -1]].itertuples()
-    )
+    lowest, *_, highest = write_rows(wrong)
     hints = [hint for hint in suggestions(settings, area) if hint.prevalence]
     return [
         f"Of all diagnoses, {share(today.of(area, 'fdr'))} are estimated to be wrong. Of those, "
@@ -105,10 +102,7 @@ def _prevalence_table(levels: pd.DataFrame, measures: tuple[str, ...], is_group:
     rows = []
     for level, part in levels.groupby("prevalence"):
         mark = "*" if not is_group and Flag.DATA_CONFLICT in part["flag"].iloc[0] else ""
-        figures = (
-            write(Estimate(row.mean, row.lo, row.hi), row.measure) for row in part.itertuples()
-        )
-        rows.append([f"{level:.0%}{mark}", *figures])
+        rows.append([f"{level:.0%}{mark}", *write_rows(part)])
     return table_html(["Prevalence", *map(with_term, measures)], rows, "Results across prevalence")
 
 

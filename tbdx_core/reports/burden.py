@@ -6,7 +6,7 @@ from tbdx_core.analysis.settings import Settings
 from tbdx_core.burden.correction import Basis
 from tbdx_core.inputs.dataset import ALL
 from tbdx_core.interval import Estimate
-from tbdx_core.reports.numbers import Written, count, number, share
+from tbdx_core.reports.numbers import Written, write_as
 from tbdx_core.reports.sentences import prevalence_caveat, where_and_when
 
 FIGURES = {
@@ -33,7 +33,7 @@ _EFFECTS = {
 
 
 def written(estimate: Estimate, output: Output, change: bool = False) -> Written:
-    return {"count": count, "share": share, "number": number}[output.kind](estimate, change)
+    return write_as(output.kind, estimate, change)
 
 
 def opening(comparison: Comparison) -> str:

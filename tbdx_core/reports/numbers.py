@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+import pandas as pd
+
 from tbdx_core.diagnosis.measures import MEASURES
 from tbdx_core.interval import Estimate
 
@@ -18,8 +20,17 @@ class Written(NamedTuple):
 
 
 def write(estimate: Estimate, measure: str, change: bool = False) -> Written:
-    writer = {"count": count, "share": share, "ratio": number}[MEASURES[measure].kind]
-    return writer(estimate, change)
+    return write_as(MEASURES[measure].kind, estimate, change)
+
+
+def write_as(kind: str, estimate: Estimate, change: bool = False) -> Written:
+    """As a count, as a share, or else as a plain number."""
+    return {"count": count, "share": share}.get(kind, number)(estimate, change)
+
+
+def write_rows(table: pd.DataFrame) -> list[Written]:
+    """`table` has measure, mean, lo and hi."""
+    return [write(Estimate(row.mean, row.lo, row.hi), row.measure) for row in table.itertuples()]
 
 
 def count(estimate: Estimate, change: bool = False) -> Written:

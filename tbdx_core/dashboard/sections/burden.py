@@ -28,7 +28,7 @@ _BASES = {Basis.SURVEY: "A prevalence survey", Basis.NOTIFICATIONS: "Notificatio
 def show(view: View) -> None:
     data = view.settings.dataset
     if view.area in data.left_out:
-        blocks.headline(data.why_left_out(view.area), "Choose another area or year in the sidebar.")
+        shell.say_why_left_out(view)
         return
     results = shell.results(view.settings.today, view.area)
     places.invite_to_choose(view)

@@ -2,7 +2,6 @@
 
 from functools import partial
 
-import pandas as pd
 import streamlit as st
 from markupsafe import Markup
 
@@ -10,12 +9,13 @@ from tbdx_core.analysis.estimates import Estimates
 from tbdx_core.analysis.rates import (
     WHAT_IF,
     AreaRates,
+    crossing_table,
     line_points,
     point_rates,
     rates_table,
     roc_points,
-    setting_columns,
     surface,
+    surface_table,
 )
 from tbdx_core.analysis.view import View
 from tbdx_core.charts.rates import error_surface, roc_crossing
@@ -93,8 +93,7 @@ def crossing(found: AreaRates, rates: dict[str, float] | None) -> None:
         roc_crossing(curve, line, rates), f"The ROC curve and equation 26. {finding}", "crossing"
     )
     blocks.small(finding)
-    points = pd.concat([curve.assign(line="ROC curve"), line.assign(line="equation 26")])
-    exhibits.csv_download(points.assign(**setting_columns(found.centre)), "roc")
+    exhibits.csv_download(lambda: crossing_table(found.centre), "roc")
 
 
 def surfaces(view: View, results: Estimates, found: AreaRates) -> None:
@@ -114,12 +113,7 @@ def surfaces(view: View, results: Estimates, found: AreaRates) -> None:
         "surfaces use central values, so they carry no interval."
     )
     with st.container(horizontal=True):
-        columns = setting_columns(found.centre)
-        exhibits.csv_download(
-            lambda: grid.assign(**{k: v for k, v in columns.items() if k not in grid}),
-            "surfaces",
-            "Surfaces as CSV",
-        )
+        exhibits.csv_download(lambda: surface_table(found.centre), "surfaces", "Surfaces as CSV")
         if found.centre.confirmed > found.centre.lowest_confirmed:
             exhibits.csv_download(
                 lambda: rates_table(results, view.area, found), "error-rates", "Rates as CSV"

@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from tbdx_core.analysis.estimates import estimates
-from tbdx_core.analysis.rates import area_rates, roc_points, setting_columns, surface
+from tbdx_core.analysis.rates import area_rates, roc_points, surface_table
 from tbdx_core.analysis.sensitivity import specifications_table
 from tbdx_core.analysis.view import View
 from tbdx_core.charts import sensitivity as charts
@@ -13,9 +13,8 @@ from tbdx_core.dashboard import blocks, exhibits
 from tbdx_core.diagnosis.measures import MEASURES
 from tbdx_core.diagnosis.priors import SPECIFICATIONS, Priors
 from tbdx_core.diagnosis.studies import STUDIES
-from tbdx_core.interval import Estimate
 from tbdx_core.reports.markup import with_term
-from tbdx_core.reports.numbers import write
+from tbdx_core.reports.numbers import write_rows
 
 _COMPARED = ("false_positive", "false_negative", "sensitivity", "specificity", "ppv", "npv")
 
@@ -52,10 +51,7 @@ def specifications(view: View) -> None:
     with st.spinner("Fitting five specifications"):
         table = specifications_table(settings, view.area, _COMPARED)
     rows = [
-        [
-            SPECIFICATIONS[spec].label,
-            *(write(Estimate(row.mean, row.lo, row.hi), row.measure) for row in part.itertuples()),
-        ]
+        [SPECIFICATIONS[spec].label, *write_rows(part)]
         for spec, part in table.groupby("spec", sort=False)
     ]
     blocks.table(["Specification", *map(with_term, _COMPARED)], rows, "The five specifications")
@@ -72,9 +68,9 @@ def specifications(view: View) -> None:
     columns = [*st.columns(3), *st.columns(3)]
     for column, (name, spec) in zip(columns, SPECIFICATIONS.items(), strict=False):
         centre = area_rates(estimates(settings.with_spec(name), view.area), view.area, {}).centre
-        grid, here = surface(centre), (float(centre.confirmed), float(centre.prevalence))
-        fixed = {key: value for key, value in setting_columns(centre).items() if key not in grid}
-        grids.append(grid.assign(spec=name, **fixed))
+        grid = surface_table(centre, spec=name)
+        here = (float(centre.confirmed), float(centre.prevalence))
+        grids.append(grid)
         with column:
             blocks.paragraph(spec.label)
             alt = f"{MEASURES[measure].label} under the {name} specification."

@@ -8,9 +8,8 @@ from tbdx_core.analysis.trends import trend
 from tbdx_core.analysis.view import View
 from tbdx_core.charts import lines
 from tbdx_core.dashboard import blocks, exhibits
-from tbdx_core.interval import Estimate
 from tbdx_core.reports.markup import with_term
-from tbdx_core.reports.numbers import write
+from tbdx_core.reports.numbers import write_rows
 
 _ERRORS = ("false_positive", "false_negative")
 _RATES = ("fdr", "for")
@@ -31,10 +30,7 @@ def by_prevalence(view: View) -> None:
         "prevalence",
     )
     rows = [
-        [
-            f"{level:.0%}",
-            *(write(Estimate(row.mean, row.lo, row.hi), row.measure) for row in part.itertuples()),
-        ]
+        [f"{level:.0%}", *write_rows(part)]
         for level, part in table[table["measure"].isin(_TABLE_1)].groupby("prevalence")
     ]
     blocks.table(["Prevalence", *map(with_term, _TABLE_1)], rows, "Accuracy at each prevalence")

@@ -1,26 +1,23 @@
 """Bringing a table, checking it, and putting it on screen. Nothing changes until it is accepted."""
 
-from collections.abc import Callable
-from typing import TypeVar
-
 import streamlit as st
 
 from tbdx_core.analysis.saved import reopen, save
 from tbdx_core.analysis.uploads import coverage_notes, read_upload
 from tbdx_core.analysis.view import View
 from tbdx_core.dashboard import blocks, exhibits, navigation, state
+from tbdx_core.dashboard.reading import remembered, sheets_in
 from tbdx_core.inputs.own.areas import Upload, borrowing, read_areas
 from tbdx_core.inputs.own.examples import invented_example, template
 from tbdx_core.inputs.own.fields import FIELDS, REQUIRED
 from tbdx_core.inputs.own.layout import Layout, find_layout
 from tbdx_core.inputs.sheet import Sheet
-from tbdx_core.inputs.table import frame_sheet, read_sheets
+from tbdx_core.inputs.table import frame_sheet
 from tbdx_core.inputs.who import is_who_file
 from tbdx_core.reports.numbers import whole
 from tbdx_core.store.precomputed import checksum, shipped
 
 _PREVIEWED = 12
-Value = TypeVar("Value")
 
 
 def bring() -> None:
@@ -38,25 +35,12 @@ def bring() -> None:
             _check(*given)
 
 
-def _remembered(step: str, key: object, compute: Callable[[], Value]) -> Value:
-    """The session keeps each step's last result, so that a large file is read only once."""
-    kept = st.session_state.get(f"remembered-{step}")
-    if kept is None or kept[0] != key:
-        kept = st.session_state[f"remembered-{step}"] = (key, compute())
-    return kept[1]
-
-
-def _from_bytes(content: bytes) -> tuple[str, list[Sheet]]:
-    key = checksum(content)
-    return key, _remembered("sheets", key, lambda: read_sheets(content))
-
-
 def _uploaded() -> tuple[str, list[Sheet]] | None:
     file = st.file_uploader("A CSV or Excel table, a DHIS2 export, or WHO's notification file")
     with st.container(horizontal=True):
         exhibits.csv_download(template, "template", "Blank template")
         exhibits.csv_download(invented_example, "invented-example", "Invented example")
-    return _from_bytes(file.getvalue()) if file else None
+    return sheets_in(file.getvalue()) if file else None
 
 
 def _pasted() -> tuple[str, list[Sheet]] | None:
@@ -65,7 +49,7 @@ def _pasted() -> tuple[str, list[Sheet]] | None:
         key="pasted",
         persist_state="session",
     )
-    return _from_bytes(text.encode()) if text.strip() else None
+    return sheets_in(text.encode()) if text.strip() else None
 
 
 def _typed() -> tuple[str, list[Sheet]] | None:
@@ -97,12 +81,12 @@ def _check(key: str, sheets: list[Sheet]) -> None:
     if is_who_file(sheets):
         blocks.notice("This is WHO's notification file.", "info")
         strict = st.toggle("Leave out countries with any blank count, as the paper does")
-        upload = _remembered(
+        upload = remembered(
             "upload", (key, strict), lambda: read_upload(sheets, strict_blanks=strict)
         )
     else:
         layout = _matched_columns(key, sheets)
-        upload = _remembered(
+        upload = remembered(
             "upload", (key, layout.sheet.name, layout.fields), lambda: read_areas(layout)
         )
         upload = _offer_to_borrow(upload, layout)
@@ -113,11 +97,11 @@ def _check(key: str, sheets: list[Sheet]) -> None:
 
 
 def _matched_columns(key: str, sheets: list[Sheet]) -> Layout:
-    found = _remembered("layout", key, lambda: find_layout(sheets))
+    found = remembered("layout", key, lambda: find_layout(sheets))
     if len(sheets) > 1:
         names = [sheet.name for sheet in sheets]
         name = st.selectbox("Sheet", names, names.index(found.sheet.name), key=f"sheet-{key}")
-        found = _remembered("sheet", (key, name), lambda: find_layout(sheets, sheet=name))
+        found = remembered("sheet", (key, name), lambda: find_layout(sheets, sheet=name))
     prefix = f"match-{checksum(f'{key} {found.sheet.name}'.encode())[:12]}"
     chosen = {
         name: labels

@@ -10,14 +10,14 @@ from tbdx_core.accuracy import survey
 from tbdx_core.accuracy.cut_offs import Target
 from tbdx_core.accuracy.priors import SENSITIVITY, SPECIFICITY
 from tbdx_core.dashboard import blocks, exhibits
+from tbdx_core.dashboard.reading import remembered, sheets_in
 from tbdx_core.errors import InputError
 from tbdx_core.inputs.accuracy.codes import MEANINGS
 from tbdx_core.inputs.accuracy.columns import Columns, find_columns
 from tbdx_core.inputs.accuracy.example import PEOPLE, simulated_example
 from tbdx_core.inputs.accuracy.study import Roles, Study, read_study, unknown_codes
 from tbdx_core.inputs.numbers import NumberError, parse_number
-from tbdx_core.inputs.sheet import Sheet
-from tbdx_core.inputs.table import frame_sheet, read_sheets
+from tbdx_core.inputs.table import frame_sheet
 from tbdx_core.reports.numbers import whole
 from tbdx_core.store.precomputed import checksum
 
@@ -48,16 +48,6 @@ def _example() -> Columns:
     return find_columns([frame_sheet(simulated_example())])
 
 
-@st.cache_resource(scope="session", max_entries=1, show_spinner="Reading the file")
-def _sheets(content: bytes) -> list[Sheet]:
-    return read_sheets(content)
-
-
-@st.cache_resource(scope="session", max_entries=1, show_spinner=False)
-def _columns(content: bytes, sheet: str | None) -> Columns:
-    return find_columns(_sheets(content), sheet)
-
-
 def bring() -> Source | None:
     blocks.heading(
         "1. Bring your study",
@@ -75,10 +65,11 @@ def bring() -> Source | None:
         )
         source = Source(_EXAMPLE, _example())
     elif file := st.file_uploader("A CSV or Excel table"):
-        content, sheet = file.getvalue(), None
-        if len(names := [each.name for each in _sheets(content)]) > 1:
+        (key, sheets), sheet = sheets_in(file.getvalue()), None
+        if len(names := [each.name for each in sheets]) > 1:
             sheet = st.selectbox("Sheet", names, None, placeholder="The first with results")
-        source = Source(checksum(content + repr(sheet).encode())[:12], _columns(content, sheet))
+        key = checksum(f"{key} {sheet!r}".encode())[:12]
+        source = Source(key, remembered("study", key, lambda: find_columns(sheets, sheet)))
     else:
         return None
     texts = source.columns.texts

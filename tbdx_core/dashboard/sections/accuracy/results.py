@@ -14,7 +14,6 @@ from tbdx_core.analysis.accuracy import tables
 from tbdx_core.analysis.accuracy.findings import Answer, Findings
 from tbdx_core.analysis.view import View
 from tbdx_core.charts import accuracy as charts
-from tbdx_core.charts.style import literal
 from tbdx_core.dashboard import blocks, exhibits
 from tbdx_core.dashboard.sections import stan_fits
 from tbdx_core.dashboard.sections.accuracy import adoption
@@ -177,7 +176,7 @@ def _diagnostics(findings: Findings) -> None:
     if fit.diagnostics.converged:
         stan_fits.verdict(findings.stored)
     # The last is shown first, and the first is the one for prevalence.
-    stan_fits.diagnostics(fit, {name: literal(name) for name in reversed(fit.draws)})
+    stan_fits.diagnostics(fit, {name: name for name in reversed(fit.draws)})
     exhibits.download(
         "Draws, code, data and seed",
         lambda: fit_bundle(fit, {"summary": tables.estimates_table(findings.answer)}),
