@@ -8,13 +8,18 @@ import pytest
 import typer
 
 import tbdx_core
+from tbdx_core.accuracy.missing import METHODS
+from tbdx_core.analysis.burden.calculators import CALCULATORS
+from tbdx_core.analysis.burden.tables import LIST_OUTPUTS, RESISTANCE_OUTPUTS
 from tbdx_core.analysis.view import LINK_PARAMETERS
 from tbdx_core.cli import app
 from tbdx_core.dashboard.navigation import SECTIONS
+from tbdx_core.dashboard.state import FIT, OWN_DATA
 from tbdx_core.diagnosis.measures import MEASURES
 from tbdx_core.diagnosis.priors import PARAMETERS, SPECIFICATIONS
 from tbdx_core.diagnosis.scenarios import LEVERS, PRESETS
 from tbdx_core.flags import Flag
+from tbdx_core.inputs.accuracy.example import simulated_example
 from tbdx_core.inputs.own.examples import invented_example
 from tests.support.resources import FIXTURES, ROOT
 
@@ -32,9 +37,22 @@ def commands(group, prefix):
             yield f"{prefix} {name}"
 
 
-def interface(tbdx):
+def interface(tbdx, folder):
     functions = (tbdx_core.estimate, tbdx_core.error_rates)
     tables = ("estimate --area KEN", "rates --prevalence 0.2 --confirmed 0.6", "prcc --area KEN")
+    (study := folder / "study.csv").write_text(
+        "a,b,c,count\n0,0,0,700\n1,1,1,200\n1,0,0,50\n0,1,0,40\n0,0,1,30\n1,1,0,30"
+    )
+    printed = {
+        **{line.split()[0]: tbdx(*line.split()).table for line in (*tables, "compare")},
+        "burden": tbdx("burden", "country", "KEN").table,
+        "accuracy": tbdx("accuracy", study, "--compare", "--engine=embedded").table,
+    }
+    burden_outputs = {name: each.outputs for name, each in CALCULATORS.items()} | {
+        "country": printed["burden"]["measure"],
+        "lists": LIST_OUTPUTS,
+        "fluoroquinolone": RESISTANCE_OUTPUTS,
+    }
     return {
         *(f"python {name}" for name in tbdx_core.__all__),
         *(
@@ -44,22 +62,30 @@ def interface(tbdx):
         ),
         *commands(typer.main.get_command(app), "tbdx"),
         *(f"page /{name}" for pages in SECTIONS.values() for name in pages),
-        *(f"link {name}" for name in LINK_PARAMETERS),
+        *(f"link {name}" for name in (*LINK_PARAMETERS, OWN_DATA, FIT)),
         *(f"measure {name}" for name in MEASURES),
         *(f"spec {name}" for name in SPECIFICATIONS),
         *(f"scenario {name}" for name in PRESETS),
         *(f"flag {flag}" for flag in Flag),
+        *(f"missing {name}" for name in METHODS),
+        *(f"measure of rates: {name}" for name in printed["rates"]["measure"]),
+        *(f"measure of accuracy: {name}" for name in printed["accuracy"]["measure"]),
         *(
-            f"column {place} of {command.split()[0]}: {column}"
-            for command in (*tables, "compare")
-            for place, column in enumerate(tbdx(*command.split()).table, 1)
+            f"measure of burden {c}: {name}"
+            for c, names in burden_outputs.items()
+            for name in names
+        ),
+        *(
+            f"column {place} of {command}: {column}"
+            for command, table in printed.items()
+            for place, column in enumerate(table, 1)
         ),
     }
 
 
-def test_the_interface_is_as_recorded(tbdx):
+def test_the_interface_is_as_recorded(tbdx, tmp_path):
     recorded = set((FIXTURES / "interface.txt").read_text(encoding="utf-8").splitlines())
-    current = interface(tbdx)
+    current = interface(tbdx, tmp_path)
     assert not recorded - current, "this breaks programs written against a release"
     assert not current - recorded, "if these are meant to be public, add them to interface.txt"
 
@@ -80,14 +106,17 @@ def test_the_python_examples_run():
     "line",
     [
         line
-        for block in examples("sh", "README.md", "docs/command-line.md", "docs/your-data.md")
-        for line in block.splitlines()
-        if re.match("tbdx (estimate|rates|fit|brief|prcc|compare)", line)
+        for block in examples("sh", *DOCS)
+        for line in block.replace("\\\n", "").splitlines()
+        # Rebuilding needs WHO's files, and has its own tests.
+        if line.startswith("tbdx ") and "precompute" not in line
     ],
 )
 def test_the_command_examples_run(tbdx, line, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     invented_example().to_csv("districts.csv", index=False)
+    if "simulated-survey" in line:
+        simulated_example().to_csv("tbdx-simulated-survey.csv", index=False)
     result = tbdx(*shlex.split(line.partition(">")[0], comments=True)[1:])
     assert result.status == 0, result.err
 

@@ -1,28 +1,22 @@
 """Every page and tab without a browser, in awkward states, with each chart checked by Plotly."""
 
+import io
 import re
+import time
 from dataclasses import replace
 
-import plotly.graph_objects as go
+import pandas as pd
 import pytest
-from streamlit.testing.v1 import AppTest
 
-from tbdx_core import locations
+from tbdx_core.analysis.accuracy.request import Request
+from tbdx_core.analysis.accuracy.task import TASK
 from tbdx_core.analysis.uploads import read_upload
-from tbdx_core.analysis.view import View, from_link
-from tbdx_core.dashboard import exhibits, state
-from tbdx_core.dashboard.navigation import SECTIONS
+from tbdx_core.analysis.view import View
+from tbdx_core.inputs.accuracy.columns import find_columns
+from tbdx_core.inputs.accuracy.study import Roles, read_study
 from tbdx_core.inputs.table import read_sheets
-
-PAGES = [name for pages in SECTIONS.values() for name in pages]
-
-
-def linked(**parameters):
-    view, problems = from_link(
-        {name: [text] for name, text in parameters.items()}, View.published()
-    )
-    assert not problems
-    return view
+from tbdx_core.jobs.runner import Runner
+from tests.support.pages import PAGES, Page, linked
 
 
 def own(table, area):
@@ -60,27 +54,37 @@ VIEWS = {
 @pytest.mark.parametrize("page", PAGES)
 @pytest.mark.parametrize("view", VIEWS.values(), ids=VIEWS)
 def test_a_page_shows_all_its_tabs_and_downloads(page, view, monkeypatch):
-    def every_tab(name, sections):
-        for show in sections.values():
-            show()
-
-    def checked_chart(figure, alt, name, opens_areas=False):
-        go.Figure(figure)  # raises for any property that Plotly doesn't know
-        assert alt
-
-    def made_download(label, make, *_, **__):
+    shown = Page(page, view(), monkeypatch)
+    assert '<h1 class="tbdx-headline">' in shown.html
+    assert not re.search(r"\b(nan|inf)\b|tbdx-notice error", shown.html)
+    for file, make in shown.downloads.items():
         # The sidebar's two large downloads are the same on every page.
-        if page == "overview" or not label.startswith(("Workbook", "Two-page")):
+        if page == "overview" or not file.endswith((".xlsx", ".html")):
             assert make()
 
-    monkeypatch.setattr(state, "_read_link", lambda *_: (view(), []))
-    monkeypatch.setattr(exhibits, "lazy_tabs", every_tab)
-    monkeypatch.setattr(exhibits, "chart", checked_chart)
-    monkeypatch.setattr(exhibits, "download", made_download)
-    app = AppTest.from_file(str(locations.PAGES / f"{page}.py"), default_timeout=120)
-    app.session_state["navigation_declared"] = True
-    app.run()
-    assert not app.exception
-    shown = "".join(element.proto.body for element in app.get("html"))
-    assert '<h1 class="tbdx-headline">' in shown
-    assert not re.search(r"\b(nan|inf)\b|tbdx-notice error", shown)
+
+def test_the_roc_download_holds_the_points_that_are_drawn(monkeypatch):
+    page = Page("error_rates", linked(area="KEN", sensitivity="0.7"), monkeypatch)
+    table = pd.read_csv(io.BytesIO(page.downloads["tbdx-roc.csv"]()))
+    curve, line, _ = page.charts["crossing"].data
+    assert table["false_positive_rate"].tolist() == pytest.approx([*curve.x, *line.x], rel=1e-5)
+    assert table["sensitivity"].tolist() == pytest.approx([*curve.y, *line.y], rel=1e-5)
+    assert set(table["test_sensitivity"]) == {0.7}
+
+
+def test_the_names_of_a_studys_tests_stay_text(monkeypatch, tmp_path):
+    monkeypatch.setenv("TBDX_DATA", str(tmp_path))
+    table = "a<b,<i>x</i>,c,count\n0,0,0,700\n1,1,1,200\n1,0,0,50\n0,1,0,40\n0,0,1,30\n1,1,0,30"
+    study = read_study(find_columns(read_sheets(table.encode())), Roles())
+    job = Runner(tmp_path, "local").submit(
+        TASK, Request.of(study, engine="embedded").to_payload(), ""
+    )
+    while job.status().is_active:
+        time.sleep(0.05)
+    page = Page("accuracy", View.published(), monkeypatch)
+    assert "<i>" not in page.html
+    trace = next(box for box in page.app.selectbox if box.label == "Trace of")
+    trace.select("Intercept for <i>x</i> with TB").run()
+    assert "Intercept for a<b with TB" in trace.options
+    assert "&lt;i&gt;x" in page.charts["traces"].layout.yaxis.title.text
+    assert "a&lt;b" in page.charts["forest"].layout.yaxis.ticktext
