@@ -58,6 +58,10 @@ class View:
     def with_area(self, area: str) -> "View":
         return self if area == self.area else replace(self, area=area, what_if=())
 
+    def opening(self, name: str) -> "View":
+        """As `with_area`, for a code or name that may not be in these data."""
+        return self.with_area(self.settings.dataset.find(name, allow_left_out=True))
+
     def with_levers(self, levers: Levers) -> "View":
         return replace(self, settings=replace(self.settings, levers=levers))
 
@@ -179,7 +183,7 @@ def _each(names: Sequence[str], read: Callable[[View, str, str], View]) -> dict[
 # In the order they apply: the year decides which areas exist, and levers adjust a preset.
 _READERS: dict[str, _Reader] = {
     "year": _read_year,
-    "area": lambda v, text: v.with_area(v.settings.dataset.find(text, allow_left_out=True)),
+    "area": View.opening,
     "prevalence": lambda v, text: v.with_settings(
         v.settings.with_prevalence(parse_prevalence(text))
     ),

@@ -47,7 +47,7 @@ def choice(
         values,
         values.index(value),
         options.__getitem__,
-        key=bind(label, value, edit),
+        key=bind(label, value, edit, dict(options)),
         **widget,
     )
 

@@ -17,7 +17,7 @@ SEMICOLONS = "semicolons"  # the sidebar's switch
 def chart(figure: Figure, alt: str, name: str, opens_areas: bool = False) -> None:
     """With `opens_areas`, a click on a point opens the area whose code it carries."""
     if code := plot(figure, alt, f"chart-{name}", clickable=opens_areas):
-        state.change(lambda view: view.with_area(view.settings.dataset.find(code)))
+        state.change(lambda view: view.opening(code))
         st.switch_page(navigation.page("country"))
 
 

@@ -66,7 +66,7 @@ def _place_and_time(view: View) -> None:
     areas |= {code: f"{area.name} (no estimate)" for code, area in data.left_out.items()}
     options = {code: group.name for code, group in data.groups.items()}
     options |= dict(sorted(areas.items(), key=lambda item: item[1].casefold()))
-    controls.choice("Area", options, view.area, View.with_area)
+    controls.choice("Area", options, view.area, View.opening)
     if data.year and len(view.years) > 1:
         controls.choice(
             "Year", {year: str(year) for year in view.years[::-1]}, data.year, View.with_year

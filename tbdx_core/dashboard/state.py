@@ -26,6 +26,7 @@ class _Binding:
     generation: int
     value: object  # what the widget held when we last looked
     edit: Edit
+    options: object
 
 
 @dataclass
@@ -63,16 +64,17 @@ def change(edit: Callable[[View], View]) -> None:
     _session().apply(edit)
 
 
-def bind(name: str, value: object, edit: Edit) -> str:
+def bind(name: str, value: object, edit: Edit, options: object = None) -> str:
     """The key for a widget that shows `value`, and whose changes go through `edit`.
 
     When something else changes the value, the widget gets a new key. Setting the old one instead
     would let a browser that has not yet caught up send the old value back, as if it were an edit.
+    The same goes for a list's `options`, since a browser sends its choice as a label.
     """
     bindings = st.session_state["tbdx"].bindings
     old = bindings.get(name)
-    generation = old.generation + (old.value != value) if old else 0
-    bindings[name] = _Binding(generation, value, edit)
+    generation = old.generation + ((old.value, old.options) != (value, options)) if old else 0
+    bindings[name] = _Binding(generation, value, edit, options)
     return f"{name}-{generation}"
 
 

@@ -147,3 +147,14 @@ def test_every_page_fits_a_phone(visit):
     for name in (name for pages in SECTIONS.values() for name in pages):
         visitor.open(f"{'' if name == 'overview' else name}?area=KEN")
         assert visitor.main.evaluate("main => main.scrollWidth <= main.clientWidth"), name
+
+
+def test_the_list_of_areas_follows_the_data(visit):
+    """A browser sends a choice as its label, and "All 111 countries" is not every year's."""
+    visitor = visit("error_rates").choose("Year", "2019").nudge("Clinicians' skill", 1)
+    area = visitor.page.get_by_role("combobox", name="Area")
+    expect(area).to_have_value(re.compile("All (?!111)"))
+    visitor.go_to("Your data").click("Try an example", "radio").click("Use these data")
+    visitor.nudge(PREVALENCE, 1).go_to("Error rates").click("Back to WHO's data")
+    expect(visitor.nudge("Clinicians' skill", 1).headline).to_contain_text("In 111 countries")
+    expect(area).to_have_value("All 111 countries")

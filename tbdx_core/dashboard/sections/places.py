@@ -154,5 +154,5 @@ def invite_to_choose(view: View) -> None:
             data.name,
             placeholder=f"Choose one {data.noun}. Until then, this page shows the whole group.",
             label_visibility="collapsed",
-            key=state.bind("member", None, View.with_area),
+            key=state.bind("member", None, View.opening, (data, view.area)),
         )
