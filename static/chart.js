@@ -13,8 +13,8 @@ function themeOf(element) {
   const style = getComputedStyle(element);
   const background = style.getPropertyValue("--st-background-color");
   const line = "rgba(132, 144, 155, 0.25)";
-  const axis = { gridcolor: line, zerolinecolor: line, automargin: true, ticks: "", ticklabelstandoff: 3 };
-  return {
+  const axis = { gridcolor: line, zerolinecolor: line, automargin: true, ticks: "" };
+  const layout = {
     font: { color: style.color, family: style.fontFamily },
     hoverlabel: { bgcolor: background, bordercolor: line, font: { color: style.color } },
     xaxis: { ...axis, showgrid: false, zeroline: false },
@@ -22,6 +22,7 @@ function themeOf(element) {
     legend: { valign: "top" },
     coloraxis: { colorbar: { outlinewidth: 0 } },
   };
+  return { layout, data: { bar: [{ error_x: { color: style.color } }] } };
 }
 
 class Chart {
@@ -55,7 +56,7 @@ class Chart {
     if (!this.drawn) element.replaceChildren();
     this.drawn = wanted;
     const figure = JSON.parse(data.figure);
-    const layout = { ...figure.layout, width, template: { layout: theme } };
+    const layout = { ...figure.layout, width, template: theme };
     await Plotly.react(element, figure.data, layout, CONFIG);
     element.removeAllListeners("plotly_click");
     element.on("plotly_click", ({ points }) => this.onClick(points[0].customdata?.[0]));

@@ -55,7 +55,7 @@ VIEWS = {
 @pytest.mark.parametrize("view", VIEWS.values(), ids=VIEWS)
 def test_a_page_shows_all_its_tabs_and_downloads(page, view, monkeypatch):
     shown = Page(page, view(), monkeypatch)
-    assert '<h1 class="tbdx-headline">' in shown.html
+    assert '<h1 class="tbdx-headline' in shown.html
     assert not re.search(r"\b(nan|inf)\b|tbdx-notice error", shown.html)
     for file, make in shown.downloads.items():
         # The sidebar's two large downloads are the same on every page.

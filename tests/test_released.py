@@ -24,6 +24,8 @@ def old_data(tmp_path, monkeypatch):
 def headers(name, monkeypatch):
     page = Page(name, linked(area="KEN", scenario="improved-rdt"), monkeypatch)
     assert "tbdx-notice error" not in page.html
+    if name == "stan_fits":
+        assert "Instant refit, reported inputs" in page.html
     if name == "your_data":
         page.app.get("button_group")[0].set_value("Try an example").run()
     if name == "burden":

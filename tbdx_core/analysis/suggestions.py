@@ -8,6 +8,7 @@ import numpy as np
 from tbdx_core.analysis.settings import Settings
 from tbdx_core.arrays import Draws
 from tbdx_core.diagnosis.cascade import Model, first_test
+from tbdx_core.diagnosis.notifications import Notifications
 from tbdx_core.diagnosis.prevalence import prevalence_giving
 from tbdx_core.diagnosis.priors import PREVALENCE, Priors
 from tbdx_core.diagnosis.refit import DRAWS, prior_scores
@@ -24,12 +25,17 @@ class Suggestion:
     prevalence: Estimate | None = None
     problem: str = ""  # why there is no prevalence
 
+    @property
+    def setting(self) -> float | None:
+        """To the nearest step of the slider."""
+        return self.prevalence and round(self.prevalence.mean, 2)
+
 
 def suggestions(settings: Settings, area: str) -> list[Suggestion]:
     data = settings.data
-    if area not in data.areas.index:
+    if area not in data.names:
         return []
-    notifications = data.notifications[data.rows(area)]
+    notifications, members = Notifications.of(*data.inputs(area)), data.areas.iloc[data.rows(area)]
     draws = settings.priors.at(prior_scores(settings.seed))
 
     def implied_by(positivity: Draws | float, priors: Priors, levers: Levers) -> Draws:
@@ -40,9 +46,9 @@ def suggestions(settings: Settings, area: str) -> list[Suggestion]:
         return prevalence_giving(positivity, with_tb, 1 - without_tb)
 
     found = []
-    positivity, evaluated, confirmed = data.areas.loc[
-        area, ["rdt_positivity", "evaluated", "confirmed"]
-    ]
+    # A group's number evaluated needs every member's. Its positivity would need counts of tests.
+    positivity = np.nan if area in data.groups else members["rdt_positivity"].item()
+    evaluated, confirmed = members["evaluated"].sum(skipna=False), notifications.confirmed.item()
     if not np.isnan(positivity):
         all_tested = settings.assuming({"untested": 0}).priors
         implied = implied_by(positivity, all_tested, Levers(rdt_scale_up=1))
@@ -57,6 +63,15 @@ def suggestions(settings: Settings, area: str) -> list[Suggestion]:
         positive = rng.beta(confirmed + 1, evaluated - confirmed + 1, DRAWS)
         found.append(_judged("evaluated", evaluated, implied_by(positive, settings.priors, TODAY)))
     return found
+
+
+def contrary_prevalences(settings: Settings, area: str) -> list[float]:
+    """The suggested ones, lowest first, if none of their intervals holds the one assumed."""
+    assumed, hints = settings.prevalence, suggestions(settings, area)
+    found = {hint.setting: hint.prevalence for hint in hints if hint.setting and hint.prevalence}
+    if assumed is None or assumed in found or any(p.lo <= assumed <= p.hi for p in found.values()):
+        return []
+    return sorted(found)
 
 
 def _judged(evidence: Evidence, reported: float, implied: Draws) -> Suggestion:

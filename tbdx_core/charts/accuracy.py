@@ -11,7 +11,6 @@ from tbdx_core.charts.style import (
     LEGEND_ABOVE,
     MUTED,
     SERIES,
-    WHISKER,
     Figure,
     Trace,
     axis,
@@ -98,7 +97,7 @@ def observed_and_expected(patterns: Sequence[PatternCount]) -> Figure:
         | {
             "name": "Expected, with 95% range",
             "x": expected.tolist(),
-            "marker": {"color": WHISKER, "symbol": "line-ns-open", "size": 12},
+            "marker": {"color": MUTED, "symbol": "line-ns-open", "size": 12},
             "error_x": whiskers(expected.tolist(), lo.tolist(), hi.tolist(), MUTED),
         },
         both

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from tbdx_core.burden.correction import Compared
 from tbdx_core.charts.style import (
     LEGEND_ABOVE,
-    WHISKER,
+    MUTED,
     Figure,
     Trace,
     axis,
@@ -36,8 +36,8 @@ def treated_and_untreated(figures: Mapping[str, Compared]) -> Figure:
             "name": "Incidence",
             "x": mean,
             "y": [0.38, 1.38],
-            "marker": {"color": WHISKER, "size": 8},
-            "error_x": whiskers(mean, lo, hi, WHISKER),
+            "marker": {"color": MUTED, "size": 8},
+            "error_x": whiskers(mean, lo, hi, MUTED),
             "hovertext": [
                 str(count(each)) for each in (incidence.as_notified, incidence.corrected)
             ],

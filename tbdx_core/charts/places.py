@@ -8,7 +8,6 @@ import pandas as pd
 
 from tbdx_core.charts.style import (
     MUTED,
-    WHISKER,
     Figure,
     Trace,
     axis,
@@ -128,7 +127,7 @@ def ranking(table: pd.DataFrame, hue: str, tick_format: str, chosen: str = "") -
         "x": table["mean"].tolist(),
         "y": list(range(len(table))),
         "marker": {"color": np.where(is_dimmed, faint(hue, 0.35), faint(hue, 0.8)).tolist()},
-        "error_x": whiskers(table["mean"], table["lo"], table["hi"], WHISKER),
+        "error_x": whiskers(table["mean"], table["lo"], table["hi"]),
         **_points(table),
     }
     return figure(

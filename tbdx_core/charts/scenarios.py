@@ -7,7 +7,6 @@ from tbdx_core.charts.style import (
     LEGEND_ABOVE,
     MUTED,
     SERIES,
-    WHISKER,
     Figure,
     Trace,
     axis,
@@ -51,7 +50,7 @@ def today_and_scenario(pairs: Mapping[str, tuple[Estimate, Estimate]]) -> Figure
                 "x": mean,
                 "y": [row + 1, row + 2],
                 "marker": {"color": [faint(colour(name), 0.35), faint(colour(name), 0.85)]},
-                "error_x": whiskers(mean, lo, hi, WHISKER),
+                "error_x": whiskers(mean, lo, hi),
                 "hoverinfo": "skip",
             }
         )
@@ -63,7 +62,7 @@ def today_and_scenario(pairs: Mapping[str, tuple[Estimate, Estimate]]) -> Figure
         36 * len(rows),
         xaxis={"visible": False, "fixedrange": True, "range": [0, longest]},
         yaxis=row_axis(rows),
-        margin={"l": 0, "r": 175, "t": 0, "b": 0},
+        margin={"l": 0, "r": 175, "t": 0, "b": 0, "pad": 4},
         bargap=0.25,
     )
 

@@ -9,7 +9,6 @@ from tbdx_core.charts.style import (
     LEGEND_ABOVE,
     MUTED,
     SERIES,
-    WHISKER,
     Figure,
     Trace,
     axis,
@@ -35,7 +34,7 @@ def correlations(table: pd.DataFrame) -> Figure:
         "x": table["prcc"].tolist(),
         "y": list(range(len(table))),
         "marker": {"color": faint(colour(table["measure"].iloc[0]), 0.8)},
-        "error_x": whiskers(table["prcc"], table["lo"], table["hi"], WHISKER),
+        "error_x": whiskers(table["prcc"], table["lo"], table["hi"]),
         "hovertemplate": "%{x:.2f}<extra></extra>",
     }
     return figure(

@@ -9,7 +9,6 @@ from tbdx_core.diagnosis.measures import MEASURES
 from tbdx_core.reports.palette import ACCENT
 
 MUTED = "#84909b"
-WHISKER = "#5d6975"  # shows on a coloured bar, and on either background
 SERIES = (ACCENT, "#9a63c9", "#b5892b", "#c9567f", MUTED)  # for things that are not outcomes
 
 
@@ -87,7 +86,10 @@ def band(x: Sequence[float], lo: Sequence[float], hi: Sequence[float], fill: str
     }
 
 
-def whiskers(mean: Sequence[float], lo: Sequence[float], hi: Sequence[float], line: str) -> Trace:
+def whiskers(
+    mean: Sequence[float], lo: Sequence[float], hi: Sequence[float], line: str | None = None
+) -> Trace:
+    """With no `line`, those of a bar take the theme's text colour."""
     return {
         "array": [high - centre for centre, high in zip(mean, hi, strict=True)],
         "arrayminus": [centre - low for centre, low in zip(mean, lo, strict=True)],
@@ -122,7 +124,7 @@ def labels(placed: Sequence[tuple[float, float, str]], side: str = "right") -> T
 def figure(traces: Sequence[Trace], height: int, **layout: Any) -> Figure:
     usual = {
         "height": height,
-        "margin": {"l": 0, "r": 20, "t": 10, "b": 0, "pad": 2},
+        "margin": {"l": 0, "r": 20, "t": 10, "b": 0, "pad": 4},
         "font": {"size": 14},
         "hoverlabel": {"font": {"size": 14}},
         "showlegend": False,

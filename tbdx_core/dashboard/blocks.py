@@ -19,8 +19,10 @@ def _show(template: str, *parts: object) -> None:
     st.html(Markup(template).format(*parts))
 
 
-def headline(text: Text, caveat: Text = "") -> None:
-    _show('<h1 class="tbdx-headline">{}</h1><p class="tbdx-caveat">{}</p>', text, caveat)
+def headline(text: Text, caveat: Text = "", steady: bool = False) -> None:
+    """A `steady` one keeps room for two lines, so that sliders below it stay under the pointer."""
+    template = '<h1 class="tbdx-headline{}">{}</h1><p class="tbdx-caveat">{}</p>'
+    _show(template, " steady" if steady else "", text, caveat)
 
 
 def heading(text: Text, explanation: Text = "") -> None:

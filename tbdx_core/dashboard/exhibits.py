@@ -18,7 +18,7 @@ def chart(figure: Figure, alt: str, name: str, opens_areas: bool = False) -> Non
     """With `opens_areas`, a click on a point opens the area whose code it carries."""
     if code := plot(figure, alt, f"chart-{name}", clickable=opens_areas):
         state.change(lambda view: view.opening(code))
-        st.switch_page(navigation.page("country"))
+        navigation.go_to("country")
 
 
 def download(

@@ -1,5 +1,7 @@
 """The pages, and moving between them."""
 
+import time
+
 import streamlit as st
 
 from tbdx_core import locations
@@ -26,10 +28,10 @@ SECTIONS = {
         "burden": "Burden",
     },
 }
-_DECLARED = "navigation_declared"
+_DECLARED, _ARRIVING = "navigation_declared", "navigation_arriving"
 
 
-def page(name: str) -> st.Page:
+def _page(name: str) -> st.Page:
     title = next(pages[name] for pages in SECTIONS.values() if name in pages)
     file = locations.PAGES / f"{name}.py"
     return st.Page(file, title=title, default=name == "overview")
@@ -37,7 +39,7 @@ def page(name: str) -> st.Page:
 
 def current_page() -> st.Page:
     st.session_state[_DECLARED] = True
-    pages = {section: [page(name) for name in names] for section, names in SECTIONS.items()}
+    pages = {section: [_page(name) for name in names] for section, names in SECTIONS.items()}
     return st.navigation(pages, position="top")
 
 
@@ -46,3 +48,18 @@ def ensure_navigation() -> None:
     if not st.session_state.get(_DECLARED):
         current_page()
         st.rerun()
+
+
+def go_to(name: str) -> None:
+    st.session_state[_ARRIVING] = True
+    st.switch_page(_page(name))
+
+
+def arrive_at_the_top() -> None:
+    """st.switch_page leaves the new page scrolled as the old one was, with its answer unseen."""
+    if st.session_state.pop(_ARRIVING, False):
+        st.html(
+            "<script>{const main = document.querySelector('[data-testid=stMain]');"
+            f"main?.scrollTo(0, 0); main?.focus();}} // {time.time()}</script>",  # new, so it runs
+            unsafe_allow_javascript=True,
+        )

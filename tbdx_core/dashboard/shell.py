@@ -12,10 +12,10 @@ from tbdx_core.analysis.settings import Settings
 from tbdx_core.analysis.view import View
 from tbdx_core.dashboard import blocks, controls, navigation, sidebar, state, visitor
 from tbdx_core.diagnosis.priors import RECONSTRUCTED
-from tbdx_core.diagnosis.scenarios import TODAY
+from tbdx_core.diagnosis.scenarios import TODAY, matching_preset
 from tbdx_core.errors import TbdxError
 from tbdx_core.inputs.dataset import ALL
-from tbdx_core.reports.sentences import CREDIT, changed_assumptions, scenario_name
+from tbdx_core.reports.sentences import CREDIT, changed_assumptions
 
 
 @contextlib.contextmanager
@@ -32,6 +32,7 @@ def page(shows_estimates: bool = True) -> Iterator[View]:
             sidebar.show(view)
             visitor.offer_sign_out()
             visitor.remember_browser()
+            navigation.arrive_at_the_top()
         _status(view, notices, shows_estimates)
     except TbdxError as error:
         blocks.notice(str(error), "error")
@@ -66,14 +67,15 @@ def _status(view: View, notices: list[str], shows_estimates: bool) -> None:
     if settings.fit:
         changed.append(f"Your Stan fit of {data.name(settings.fit.area)}")
     if settings.levers != TODAY:
-        changed.append(f"On Scenarios: {scenario_name(settings.levers)}")
+        preset = matching_preset(settings.levers)
+        changed.append(f"On Scenarios: {preset.label if preset else 'your own levers'}")
     if view.what_if:
         changed.append("On Error rates: what-if values")
     plain = [] if view.upload else [data.source]
     with st.container():  # always there, so that the widgets below it keep their places
         if shows_estimates and view.area not in data.left_out:
             plain.append("From " + results(settings.today, view.area).method(view.area))
-        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        with st.container(horizontal=True, wrap=False, vertical_alignment="center", gap="xsmall"):
             blocks.chips(plain, [data.source] * bool(view.upload) + changed)
             if view.upload:
                 controls.action("Back to WHO's data", lambda view: view.with_upload(None))

@@ -31,6 +31,13 @@ _WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 def show(view: View) -> None:
     _place_and_time(view)
+    if view.area in view.settings.dataset.names:
+        exhibits.download(
+            "Two-page brief",
+            lambda: brief(view.settings, view.area, view.pins).encode(),
+            "tbdx-brief.html",
+            "text/html",
+        )
     blocks.heading("Assumptions", "What we believe about today. To change practice, use Scenarios.")
     _prevalence(view)
     controls.choice(
@@ -88,15 +95,9 @@ def _prevalence(view: View) -> None:
     )
     for number, hint in enumerate(suggestions(view.settings, view.area)):
         blocks.small(suggestion_words(hint))
-        if hint.prevalence is None:
-            continue
-        rounded = round(hint.prevalence.mean, 2)
-        controls.action(
-            f"Use {PREVALENCE.show(rounded)}",
-            partial(set_to, prevalence=rounded),
-            key=f"suggestion-{number}",
-            disabled=rounded == chosen,
-        )
+        if hint.setting:
+            use = partial(set_to, prevalence=hint.setting)
+            controls.action(f"Use {PREVALENCE.show(hint.setting)}", use, key=f"suggestion-{number}")
 
 
 def _other_priors(view: View) -> None:
@@ -117,12 +118,6 @@ def _take_away(view: View) -> None:
     with st.container(gap=None):
         if view.area in view.settings.dataset.names:
             scenarios = (view.settings.levers, *view.pins)
-            exhibits.download(
-                "Two-page brief",
-                lambda: brief(view.settings, view.area, view.pins).encode(),
-                "tbdx-brief.html",
-                "text/html",
-            )
             exhibits.download(
                 "Workbook of all tables",
                 lambda: workbook(all_tables(view.settings, view.area, scenarios)),

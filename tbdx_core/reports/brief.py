@@ -12,16 +12,18 @@ from tbdx_core.analysis.estimates import Estimates, estimates
 from tbdx_core.analysis.sensitivity import prcc_table, tornado_table
 from tbdx_core.analysis.settings import Settings
 from tbdx_core.analysis.suggestions import suggestions
-from tbdx_core.analysis.tables import across_prevalence
+from tbdx_core.analysis.tables import across_prevalence, comparison_table
 from tbdx_core.diagnosis.priors import PARAMETERS
 from tbdx_core.diagnosis.scenarios import PRESETS, TODAY, Levers
 from tbdx_core.flags import Flag
+from tbdx_core.inputs.dataset import Dataset
 from tbdx_core.reports import messages, method_notes, sentences
 from tbdx_core.reports.markup import FLOW_ENDS, cards_html, table_html, with_term
-from tbdx_core.reports.numbers import count, share, whole, write_rows
+from tbdx_core.reports.numbers import count, share, whole, write, write_rows
 from tbdx_core.reports.palette import colour
 
 _LEVELS_SHOWN = (0.05, 0.1, 0.15, 0.25, 0.35, 0.5)
+_MEMBERS_SHOWN = 8  # as many as leave room for five scenarios of the user's own
 
 
 def brief(settings: Settings, area: str, pins: tuple[Levers, ...] = ()) -> str:
@@ -58,6 +60,8 @@ def brief(settings: Settings, area: str, pins: tuple[Levers, ...] = ()) -> str:
         prevalence_table=_prevalence_table(levels, measures, area in data.groups),
         has_conflict=area not in data.groups
         and levels["flag"].str.contains(Flag.DATA_CONFLICT.value).any(),
+        members_title=_members_title(data, area),
+        members_table=_members_table(today, area, measures) if area in data.groups else "",
         scenario_table=_scenario_table(settings, area, pins),
         reported=f"{whole(confirmed)} confirmed and {whole(clinical)} clinical pulmonary "
         f"diagnoses; {hiv:.1%} HIV-positive; {rapid:.1%} had a rapid test. Source: {data.source}.",
@@ -73,7 +77,12 @@ def _key_messages(settings: Settings, area: str, levels: pd.DataFrame) -> list[s
     today = estimates(settings.today, area)
     wrong = levels[levels["measure"] == "fdr"]
     lowest, *_, highest = write_rows(wrong)
-    hints = [hint for hint in suggestions(settings, area) if hint.prevalence]
+    hints = [
+        f"A hint from testing data: {sentences.suggestion_words(hint)}"
+        for hint in suggestions(settings, area)
+        if hint.prevalence
+    ]
+    contrary = messages.contrary_evidence(settings, area)
     return [
         f"Of all diagnoses, {share(today.of(area, 'fdr'))} are estimated to be wrong. Of those, "
         f"{share(today.of(area, 'clinical_share_of_false_positives'))} were made clinically, "
@@ -81,7 +90,7 @@ def _key_messages(settings: Settings, area: str, levels: pd.DataFrame) -> list[s
         "Nobody knows what share of the people evaluated have TB. If it is "
         f"{_LEVELS_SHOWN[0]:.0%}, {lowest} of diagnoses are wrong; if it is "
         f"{_LEVELS_SHOWN[-1]:.0%}, {highest} are.",
-        *(f"A hint from testing data: {sentences.suggestion_words(hint)}" for hint in hints),
+        *([contrary] if contrary else hints),
         messages.what_matters_most(
             prcc_table(settings.today, area, ["false_positive"]),
             tornado_table(settings.today, area, "false_positive"),
@@ -96,6 +105,25 @@ def _key_messages(settings: Settings, area: str, levels: pd.DataFrame) -> list[s
 
 def _under(settings: Settings, levers: Levers, area: str) -> Estimates:
     return estimates(replace(settings, levers=levers), area)
+
+
+def _members_title(data: Dataset, area: str) -> str:
+    if (members := len(data.members(area))) <= _MEMBERS_SHOWN:
+        return f"Each {data.noun}"
+    return f"The {_MEMBERS_SHOWN} of {members:,} {data.nouns} with the most wrong diagnoses"
+
+
+def _members_table(today: Estimates, group: str, measures: tuple[str, ...]) -> Markup:
+    largest = comparison_table(today, group, "false_positive")["area"][:_MEMBERS_SHOWN]
+    rows = [
+        [
+            today.data.name(code)
+            + "".join(f" ({flag})" for flag in today.flags(code) if flag.is_serious),
+            *(write(today.of(code, name), name) for name in measures),
+        ]
+        for code in largest
+    ]
+    return table_html(["Area", *map(with_term, measures)], rows, "Results by area")
 
 
 def _prevalence_table(levels: pd.DataFrame, measures: tuple[str, ...], is_group: bool) -> Markup:

@@ -6,10 +6,14 @@ from typing import NamedTuple
 import pandas as pd
 from markupsafe import Markup
 
-from tbdx_core.analysis.estimates import Estimates
+from tbdx_core.analysis.estimates import Estimates, estimates
+from tbdx_core.analysis.posterior import MANY_AREAS
+from tbdx_core.analysis.settings import Settings
+from tbdx_core.analysis.suggestions import contrary_prevalences
 from tbdx_core.diagnosis.measures import MEASURES
+from tbdx_core.diagnosis.priors import PREVALENCE
 from tbdx_core.reports.markup import Card, Text, emphasis
-from tbdx_core.reports.numbers import people
+from tbdx_core.reports.numbers import count, people
 from tbdx_core.reports.sentences import where_and_when
 
 _NOTICEABLE_SHARE = 0.01  # of a group's diagnoses, in flagged members
@@ -68,6 +72,25 @@ def cautions(results: Estimates, area: str) -> list[Caution]:
             Caution(f"The counts cover only {data.months_covered} months of the year.", False)
         )
     return found
+
+
+def contrary_evidence(settings: Settings, area: str) -> Markup | None:
+    """What the answer would be, where an area's own testing data point to another prevalence."""
+    levels = contrary_prevalences(settings, area)
+    if not (levels and settings.prevalence):
+        return None
+    opening = emphasis(
+        f"Testing data here point to a prevalence of {' or '.join(map(PREVALENCE.show, levels))}, "
+        f"not the {PREVALENCE.show(settings.prevalence)} assumed."
+    )
+    is_quick = len(settings.data.members(area)) <= MANY_AREAS  # or refits would hold up the page
+    refits = [estimates(settings.today.with_prevalence(each), area) for each in levels if is_quick]
+    figures = ""
+    if refits and not any(found.is_serious for each in refits for found in cautions(each, area)):
+        wrong = " or ".join(str(count(each.of(area, "false_positive"))) for each in refits)
+        figures = f"That would mean {wrong} wrong diagnoses. "
+    advice = "Such data can be incomplete, so quote any figure with the prevalence that it assumes."
+    return Markup("{} {}{}").format(opening, figures, advice)
 
 
 def what_matters_most(prcc: pd.DataFrame, tornado: pd.DataFrame) -> Markup:

@@ -9,8 +9,13 @@ from tbdx_core.analysis.settings import Settings
 from tbdx_core.analysis.suggestions import suggestions
 from tbdx_core.analysis.tables import across_prevalence
 from tbdx_core.analysis.trends import trend
+from tbdx_core.analysis.uploads import read_upload
 from tbdx_core.analysis.view import View
 from tbdx_core.diagnosis.prevalence import LEVELS, draws_per_level, level_weights
+from tbdx_core.inputs.own.examples import invented_example
+from tbdx_core.inputs.table import frame_sheet
+from tbdx_core.reports.messages import contrary_evidence
+from tbdx_core.reports.numbers import count
 from tbdx_core.store.precomputed import shipped
 
 
@@ -46,6 +51,29 @@ def test_at_the_suggested_prevalence_the_model_evaluates_as_many_as_were_reporte
     hint = suggestions(settings(), area)[1]
     found = estimates(settings(prevalence=hint.prevalence.mean), area).of(area, "evaluated")
     assert found.mean == pytest.approx(hint.reported, rel=0.02)
+
+
+def test_a_groups_suggestion_needs_every_members_count_and_gives_their_sum():
+    table = invented_example()
+    chosen = Settings(read_upload([frame_sheet(table)]).dataset())
+    (hint,) = suggestions(chosen, "ALL")
+    found = estimates(chosen.with_prevalence(hint.prevalence.mean)).of("ALL", "evaluated")
+    assert found.mean == pytest.approx(table["evaluated"].sum(), rel=0.02)
+
+    lacking = read_upload([frame_sheet(table.assign(evaluated=table["evaluated"][1:]))])
+    assert suggestions(Settings(lacking.dataset()), "ALL") == []
+    assert suggestions(Settings(lacking.dataset()), "Lakeside")
+
+
+def test_testing_data_that_contradict_the_assumption_are_shown_with_their_answer():
+    text = contrary_evidence(settings(), "KEN")
+    assert "4% or 9%, not the 25% assumed" in text
+    assert (
+        str(count(estimates(settings(prevalence=0.09), "KEN").of("KEN", "false_positive"))) in text
+    )
+    for agreeing in (0.04, 0.1, "uncertain"):
+        assert contrary_evidence(settings(prevalence=agreeing), "KEN") is None
+    assert contrary_evidence(settings(), "ALL") is None
 
 
 @pytest.mark.parametrize(("area", "why"), [("LKA", "own false positives"), ("GNB", "implausible")])

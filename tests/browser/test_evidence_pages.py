@@ -4,6 +4,10 @@ import re
 
 from playwright.sync_api import expect
 
+from tbdx_core.diagnosis.scenarios import Levers
+from tbdx_core.reports.brief import brief
+from tests.support.pages import linked
+
 
 def test_a_fitted_curve_becomes_the_assumption(visit):
     visitor = visit("sensitivity?area=KEN")
@@ -37,3 +41,13 @@ def test_the_brief_opens_offline_matches_the_screen_and_prints_on_two_pages(visi
     assert (visitor.headline.inner_text(), visitor.figures()) == on_screen
     assert requests == [file.as_uri()]
     assert len(re.findall(rb"/Type /Page\b", visitor.page.pdf(prefer_css_page_size=True))) == 2
+
+
+def test_a_groups_brief_names_its_areas_and_still_prints_on_two_pages(browser):
+    view = linked(area="WPR", prevalence="0.5", roc_a="1.5", clinical_gain="1")
+    pins = tuple(Levers(rdt_scale_up=0.5, clinical_cut=n / 10) for n in range(1, 5))
+    with browser.new_page() as page:
+        page.set_content(brief(view.settings, view.area, pins))
+        areas = page.get_by_role("region", name="Results by area").get_by_role("rowheader")
+        expect(areas.first).to_have_text("Philippines")
+        assert len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True))) == 2

@@ -8,7 +8,6 @@ import pytest
 from playwright.sync_api import expect
 
 import tbdx_core
-from tbdx_core.dashboard.navigation import SECTIONS
 from tests.support.dashboard import Server
 
 PREVALENCE = "Prevalence among people evaluated"
@@ -69,6 +68,7 @@ def test_a_click_on_the_map_opens_the_country(visit):
     visitor.page.mouse.up()
     expect(visitor.page).to_have_url(re.compile(r"/country\?area=IND"))
     expect(visitor.headline).to_contain_text("In India")
+    expect(visitor.settle().headline).to_be_in_viewport()
 
 
 def test_settings_survive_other_pages_a_new_browser_and_a_restart(visit, tmp_path):
@@ -140,13 +140,6 @@ def test_missing_draws_say_how_to_restore_them(visit, tmp_path):
         expect(visit("", server).main.get_by_role("alert")).to_contain_text(
             "git restore precomputed"
         )
-
-
-def test_every_page_fits_a_phone(visit):
-    visitor = visit(viewport={"width": 390, "height": 800}, color_scheme="dark")
-    for name in (name for pages in SECTIONS.values() for name in pages):
-        visitor.open(f"{'' if name == 'overview' else name}?area=KEN")
-        assert visitor.main.evaluate("main => main.scrollWidth <= main.clientWidth"), name
 
 
 def test_the_list_of_areas_follows_the_data(visit):

@@ -122,7 +122,12 @@ def _comparison(found: Comparison) -> None:
         "burden",
     )
     blocks.table(
-        ["", "As notified", Markup("Corrected<small>false positives removed</small>"), "Change"],
+        [
+            "People",
+            "As notified",
+            Markup("Corrected<small>false positives removed</small>"),
+            "Change",
+        ],
         [_row(name, found) for name in FIGURES],
         "Burden as notified and with false positives removed",
     )

@@ -45,6 +45,7 @@ def answer(view: View, results: Estimates, found: AreaRates) -> dict[str, float]
             "all-clear do have it."
         ).format(opening, place(results.data, view.area), wrong, missed),
         prevalence_caveat(view.settings),
+        steady=True,
     )
     if found.impossible > 0.05:
         blocks.notice(

@@ -16,6 +16,7 @@ from tbdx_core.diagnosis.scenarios import PRESETS
 from tbdx_core.interval import Estimate
 from tbdx_core.reports import method_notes
 from tbdx_core.reports.numbers import number, share, write
+from tbdx_core.reports.sentences import sentence_case
 from tbdx_core.store.precomputed import shipped
 from tbdx_core.version import VERSION
 
@@ -56,7 +57,7 @@ def priors(view: View) -> None:
             value = (share if parameter.is_share else number)(
                 Estimate(row.centre, *ends[row.parameter])
             )
-        rows.append([row.label, row.basis[0].upper() + row.basis[1:], value])
+        rows.append([row.label, sentence_case(row.basis), value])
     blocks.table(["Parameter", "Basis", "Centre (95% range)"], rows, "The priors", text_columns=2)
     blocks.small(
         "How readily each area's clinicians diagnose has a flat prior, and is learnt from its data."
@@ -92,7 +93,7 @@ def against_the_paper() -> None:
         rows.append(
             [
                 Markup("{}<small>{}</small>").format(
-                    MEASURES[row.measure].term.capitalize(), where
+                    sentence_case(MEASURES[row.measure].term), where
                 ),
                 write(
                     Estimate(row.published_mean, row.published_lo, row.published_hi), row.measure
@@ -113,8 +114,7 @@ def against_the_paper() -> None:
 
 def glossary() -> None:
     terms = method_notes.GLOSSARY | {
-        measure.term[0].upper() + measure.term[1:]: f"{measure.label}."
-        for measure in MEASURES.values()
+        sentence_case(measure.term): f"{measure.label}." for measure in MEASURES.values()
     }
     blocks.table(["Term", "Meaning"], sorted(terms.items()), "Glossary", text_columns=2)
 

@@ -28,7 +28,10 @@ _STEPS = (
 def answer(results: Estimates, area: str) -> None:
     blocks.headline(messages.answer(results, area), prevalence_caveat(results.settings))
     warnings(results, area)
-    blocks.cards(messages.headline_figures(results, area))
+    with st.container():  # one element either way, so that the charts below keep their places
+        blocks.cards(messages.headline_figures(results, area))
+        if contrary := messages.contrary_evidence(results.settings, area):
+            blocks.notice(contrary, "info")
 
 
 def warnings(results: Estimates, area: str) -> None:
@@ -43,7 +46,8 @@ def flow_to_outcomes(results: Estimates, area: str) -> None:
     clinical = share(results.of(area, "clinical_share_of_false_positives"))
     blocks.heading(
         "What becomes of the people evaluated",
-        f"Of the wrong diagnoses, {clinical} are made clinically, without a positive test.",
+        f"Of the wrong diagnoses, {clinical} are made clinically, without a positive test. The "
+        "number evaluated follows from the assumed prevalence.",
     )
     exhibits.chart(
         flow(results.several(area, FLOW_MEASURES)),

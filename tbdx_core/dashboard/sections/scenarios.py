@@ -48,7 +48,7 @@ def answer(view: View, results: Estimates) -> None:
             for name, things in ERRORS.items()
         )
         sentence = Markup("In {}, this would mean {} and {}.").format(where, wrong, missed)
-    blocks.headline(sentence, prevalence_caveat(view.settings))
+    blocks.headline(sentence, prevalence_caveat(view.settings), steady=True)
 
 
 def presets(view: View) -> None:
@@ -100,12 +100,14 @@ def effect(view: View, results: Estimates) -> None:
     else:
         wrong, missed = (count(results.of(area, name, change=True), True) for name in ERRORS)
         blocks.small(f"Change in wrong diagnoses: {wrong}. In missed cases: {missed}.")
-    is_full = len(view.pins) == MOST_PINS
+    # One button for both, so that it keeps the keyboard's focus.
+    pulled, is_pinned = view.settings.levers, view.settings.levers in view.pins
     controls.action(
-        "Pin to compare",
-        lambda view: view.pinning(view.settings.levers),
+        "Unpin" if is_pinned else "Pin to compare",
+        partial(View.unpinning if is_pinned else View.pinning, levers=pulled),
+        key="pin",
         icon=":material/push_pin:",
-        disabled=is_full or view.settings.levers in (TODAY, *view.pins),
+        disabled=not is_pinned and (pulled == TODAY or len(view.pins) == MOST_PINS),
         help=f"Keep up to {MOST_PINS} scenarios, and see them side by side below.",
     )
 

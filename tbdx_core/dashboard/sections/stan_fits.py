@@ -32,7 +32,7 @@ from tbdx_core.jobs.job import Job
 from tbdx_core.reports.fit_bundle import draws_table, fit_bundle
 from tbdx_core.reports.markup import with_term
 from tbdx_core.reports.numbers import whole, write
-from tbdx_core.reports.sentences import changed_assumptions
+from tbdx_core.reports.sentences import changed_assumptions, sentence_case
 from tbdx_core.store.fits import StoredFit
 
 _COMPARED = ("false_positive", "false_negative", "fdr", "for", "sensitivity", "evaluated")
@@ -73,7 +73,7 @@ def start_form(view: View, then_go_to_fits: bool = False) -> None:
                 TASK, runner().submit(TASK, asdict(request), _title(request, view.settings))
             )
             if then_go_to_fits:
-                st.switch_page(navigation.page("stan_fits"))
+                navigation.go_to("stan_fits")
 
 
 def _title(request: FitRequest, settings: Settings) -> str:
@@ -144,10 +144,8 @@ def _results(view: View, stored: StoredFit, settings: Settings) -> None:
     area = request.area
     fresh, usual = estimates(settings, area), estimates(replace(settings, fit=None), area)
     outcomes.warnings(fresh, area)
-    is_edited = request.inputs != request.reported
-    other = usual.method(area).capitalize().replace("stan", "Stan") + (
-        ", reported inputs" * is_edited
-    )
+    other = sentence_case(usual.method(area))
+    other += ", reported inputs" * (request.inputs != request.reported)
     blocks.table(
         ["Measure", "This fit", other],
         [
@@ -169,7 +167,7 @@ def _results(view: View, stored: StoredFit, settings: Settings) -> None:
             disabled=not is_on_screen,
             help="Show it on Country and Scenarios." if is_on_screen else "Open its data first.",
         ):
-            st.switch_page(navigation.page("country"))
+            navigation.go_to("country")
         exhibits.csv_download(
             lambda: estimates_table(fresh, [area]), "fit-summary", "Summary as CSV"
         )

@@ -78,22 +78,25 @@ def _example() -> tuple[str, list[Sheet]]:
 
 
 def _check(key: str, sheets: list[Sheet]) -> None:
-    if is_who_file(sheets):
-        blocks.notice("This is WHO's notification file.", "info")
-        strict = st.toggle("Leave out countries with any blank count, as the paper does")
-        upload = remembered(
-            "upload", (key, strict), lambda: read_upload(sheets, strict_blanks=strict)
-        )
-    else:
-        layout = _matched_columns(key, sheets)
-        upload = remembered(
-            "upload", (key, layout.sheet.name, layout.fields), lambda: read_areas(layout)
-        )
-        upload = _offer_to_borrow(upload, layout)
-    _preview(upload)
-    if st.button("Use these data", type="primary"):
-        state.change(lambda view: view.with_upload(upload))
-        st.switch_page(navigation.page("overview"))
+    verdict = st.container()  # it leads, but depends on the matching beneath it
+    layout = None if is_who_file(sheets) else _matched_columns(key, sheets)
+    upload = None
+    with verdict, blocks.reporting_errors():
+        upload = _own_areas(key, layout) if layout else _who_countries(key, sheets)
+        _ready(upload)
+    if upload:
+        _preview(upload)
+
+
+def _who_countries(key: str, sheets: list[Sheet]) -> Upload:
+    blocks.notice("This is WHO's notification file.", "info")
+    strict = st.toggle("Leave out countries with any blank count, as the paper does")
+    return remembered("upload", (key, strict), lambda: read_upload(sheets, strict_blanks=strict))
+
+
+def _own_areas(key: str, layout: Layout) -> Upload:
+    choices = (key, layout.sheet.name, layout.fields)
+    return _offer_to_borrow(remembered("upload", choices, lambda: read_areas(layout)), layout)
 
 
 def _matched_columns(key: str, sheets: list[Sheet]) -> Layout:
@@ -155,16 +158,25 @@ def _offer_to_borrow(upload: Upload, layout: Layout) -> Upload:
     return borrowing(upload, countries.name(country), *countries.inputs(country)[2:])
 
 
-def _preview(upload: Upload) -> None:
+def _ready(upload: Upload) -> None:
     data = upload.dataset()
     years = [str(each.year) for each in upload.datasets if each.year]
     count = f"{len(data.areas):,} {data.nouns if len(data.areas) > 1 else data.noun}"
+    about_years = f"The table also has {', '.join(years[:-1])}." if len(years) > 1 else ""
     blocks.heading(
         f"Ready: {count}" + (f" in {data.year}" if data.year else ""),
-        f"The table also has {', '.join(years[:-1])}." if len(years) > 1 else "",
+        about_years if data.year else "Add a year column, and the results will name the year.",
     )
     if notes := [*upload.notes, *coverage_notes(data)]:
         blocks.notice("Please check:", "info", notes)
+    if st.button("Use these data", type="primary"):
+        state.change(lambda view: view.with_upload(upload))
+        navigation.go_to("overview")
+
+
+def _preview(upload: Upload) -> None:
+    data = upload.dataset()
+    blocks.heading("What was read")
     rows = [
         [
             row.name,
@@ -194,4 +206,4 @@ def save_and_reopen(view: View) -> None:
         with blocks.reporting_errors():
             saved = reopen(file.getvalue())
             state.change(lambda _: saved)
-            st.switch_page(navigation.page("overview"))
+            navigation.go_to("overview")

@@ -54,7 +54,7 @@ def show(view: View, findings: Findings) -> None:
     if controls.action(
         "Use these in the diagnosis model", lambda old: old.assuming(assumptions), type="primary"
     ):
-        st.switch_page(navigation.page("overview"))
+        navigation.go_to("overview")
     blocks.small(
         "Each prior also takes your study's uncertainty. Your sensitivity is for all TB, and the "
         f"diagnosis model's is for the {1 - priors['culture_negative']:.0%} that it takes to be "
