@@ -63,6 +63,13 @@ def test_a_page_shows_all_its_tabs_and_downloads(page, view, monkeypatch):
             assert make()
 
 
+def test_clearing_the_choice_of_a_country_changes_nothing(monkeypatch):
+    page = Page("burden", linked(area="AFR"), monkeypatch)
+    session = page.app.session_state["tbdx"]
+    edit = session.bindings["member"].edit
+    assert edit(edit(session.view, "KEN"), None).area == "KEN"
+
+
 def test_the_roc_download_holds_the_points_that_are_drawn(monkeypatch):
     page = Page("error_rates", linked(area="KEN", sensitivity="0.7"), monkeypatch)
     table = pd.read_csv(io.BytesIO(page.downloads["tbdx-roc.csv"]()))

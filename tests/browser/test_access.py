@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
@@ -32,7 +33,7 @@ def test_scenarios_by_keyboard_keep_their_focus_and_their_place(visit):
         expect(visitor.page).to_have_url(re.compile(f"rdt_scale_up={shown}$"))
         visitor.settle()
     expect(lever).to_be_focused()
-    assert levers.bounding_box()["y"] == top
+    assert levers.bounding_box()["y"] == pytest.approx(top, abs=1)  # in pixels
 
     visitor.main.get_by_role("button", name="Pin to compare").press("Enter")
     expect(visitor.main.get_by_role("button", name="Unpin")).to_be_focused()

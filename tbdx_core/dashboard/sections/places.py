@@ -154,5 +154,10 @@ def invite_to_choose(view: View) -> None:
             data.name,
             placeholder=f"Choose one {data.noun}. Until then, this page shows the whole group.",
             label_visibility="collapsed",
-            key=state.bind("member", None, View.opening, (data, view.area)),
+            key=state.bind(
+                "member",
+                None,
+                lambda view, code: view.opening(code or view.area),
+                (data, view.area),
+            ),
         )
