@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
 from tbdx_core.arrays import Draws
@@ -38,10 +40,11 @@ class ClinicalStep:
     """The share of everyone evaluated who is diagnosed clinically, as the threshold moves.
 
     That is a mixture of normal distribution functions, so its probit is nearly a straight line
-    and Newton's method needs only about three steps.
+    and two steps of Newton's method settle nearly every draw. Only the rest need a bracket.
     """
 
     def __init__(self, strata: Sequence[Unconfirmed], curve: RocCurve) -> None:
+        self._strata, self._curve = strata, curve
         self._terms = [(s.without_tb, s.shift, 1.0) for s in strata] + [
             (s.with_tb, curve.a + curve.b * s.shift, curve.b) for s in strata
         ]
@@ -57,15 +60,45 @@ class ClinicalStep:
         """The threshold that diagnoses this share, which cannot be more than `everyone`."""
         goal = ndtri(np.clip(diagnosed / self.everyone, _SMALLEST, 1 - _SMALLEST))
 
-        def residual(threshold: Draws) -> tuple[Draws, Draws]:
-            probit = ndtri(np.minimum(self.diagnosed(threshold) / self.everyone, 1 - _SMALLEST))
-            with np.errstate(all="ignore"):
-                return probit - goal, self.slope(threshold) / self.everyone / density(probit)
+        # Start as if the mixture were the one normal distribution with its mean and variance.
+        mean = sum(size * (-a / b) for size, a, b in self._terms) / self.everyone
+        square = sum(size * ((1 + a * a) / b**2) for size, a, b in self._terms) / self.everyone
+        with np.errstate(all="ignore"):
+            threshold = mean + np.sqrt(square - mean**2) * goal
+            for _ in range(2):
+                gap, slope = self._residual(goal, threshold)
+                threshold = np.asarray(threshold - gap / slope)
+            is_left = ~((np.abs(gap) <= tolerance) & (np.abs(gap / slope) <= tolerance))
+        if is_left.any():
+            left = _picked(goal, is_left), threshold[is_left]
+            threshold[is_left] = self._only(is_left)._solve_safely(*left, tolerance)
+        return threshold
 
+    def _residual(self, goal: Draws, threshold: Draws) -> tuple[Draws, Draws]:
+        probit = ndtri(np.minimum(self.diagnosed(threshold) / self.everyone, 1 - _SMALLEST))
+        with np.errstate(all="ignore"):
+            return probit - goal, self.slope(threshold) / self.everyone / density(probit)
+
+    def _solve_safely(self, goal: Draws, start: Draws, tolerance: float) -> Draws:
         # Each term alone would give its own answer, and the mixture's lies among them.
         alone = np.array([(goal - a) / b for _, a, b in self._terms])
-        start = sum(term[0] * x for term, x in zip(self._terms, alone, strict=True)) / self.everyone
-        return solve_increasing(residual, start, alone.min(0), alone.max(0), tolerance)
+        residual = partial(self._residual, goal)
+        return solve_increasing(
+            residual, np.nan_to_num(start), alone.min(0), alone.max(0), tolerance
+        )
+
+    def _only(self, kept: NDArray[np.bool_]) -> "ClinicalStep":
+        strata = [
+            Unconfirmed(*(_picked(value, kept) for value in vars(stratum).values()))
+            for stratum in self._strata
+        ]
+        return ClinicalStep(
+            strata, RocCurve(*(_picked(v, kept) for v in vars(self._curve).values()))
+        )
+
+
+def _picked(values: Draws | float, kept: NDArray[np.bool_]) -> Draws:
+    return np.broadcast_to(values, kept.shape)[kept]
 
 
 def density(z: Draws) -> Draws:

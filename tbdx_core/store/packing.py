@@ -23,14 +23,17 @@ class PackedDraws:
 
     @classmethod
     def pack(cls, draws: Mapping[str, Draws], notes: Any) -> "PackedDraws":
-        values = np.array(list(draws.values()))
+        values = np.array(list(draws.values()), dtype=float)
         low, high = values.min(-1, keepdims=True), values.max(-1, keepdims=True)
-        steps = np.rint(_STEPS * (values - low) / np.where(high > low, high - low, 1))
-        return cls(list(draws), steps.astype(np.uint16), low, high, notes)
+        values -= low  # in place, since this is on the path of every slider
+        values *= _STEPS
+        values /= np.where(high > low, high - low, 1)
+        return cls(list(draws), np.rint(values, out=values).astype(np.uint16), low, high, notes)
 
     def unpack(self, rows: Indices | slice = slice(None)) -> dict[str, Draws]:
         low, high = self.low[:, rows], self.high[:, rows]
-        values = low + self.steps[:, rows] * ((high - low) / _STEPS)
+        values = self.steps[:, rows] * ((high - low) / _STEPS)
+        values += low
         return dict(zip(self.names, values, strict=True))
 
     def to_bytes(self) -> bytes:
