@@ -1,4 +1,4 @@
-"""Reading and writing precomputed/burden.json. docs/burden.md describes it."""
+"""Reading and writing precomputed/burden.json. docs/formats.md describes it."""
 
 import json
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""What an analysis found, and the file that holds it. docs/test-accuracy.md describes the file."""
+"""What an analysis found, and the file that holds it. docs/formats.md describes the file."""
 
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
