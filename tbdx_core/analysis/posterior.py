@@ -1,7 +1,7 @@
 """The draws behind a request: Stan's where some match it exactly, or else an instant refit."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import StrEnum
 from threading import Condition
 
@@ -82,12 +82,7 @@ def posterior(
             for code in data.codes[some][in_conflict(data.notifications[some], level, priors)]:
                 raised[code].append(Flag.DATA_CONFLICT)
         if as_shipped:
-            return replace(
-                as_shipped,
-                steps=as_shipped.steps[:, some],
-                low=as_shipped.low[:, some],
-                high=as_shipped.high[:, some],
-            )
+            return as_shipped.only(some)
         parts = {level: _draws_at(level, sets[level], settings, some, raised) for level in levels}
         mixed = {
             name: np.hstack([thinned(parts[level][name], count) for level, count in levels.items()])

@@ -1,7 +1,7 @@
 """Draws as 16-bit integers over each parameter's range in each fit, in a NumPy archive."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -29,6 +29,11 @@ class PackedDraws:
         values *= _STEPS
         values /= np.where(high > low, high - low, 1)
         return cls(list(draws), np.rint(values, out=values).astype(np.uint16), low, high, notes)
+
+    def only(self, rows: Indices) -> "PackedDraws":
+        return replace(
+            self, steps=self.steps[:, rows], low=self.low[:, rows], high=self.high[:, rows]
+        )
 
     def unpack(self, rows: Indices | slice = slice(None)) -> dict[str, Draws]:
         low, high = self.low[:, rows], self.high[:, rows]

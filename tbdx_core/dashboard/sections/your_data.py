@@ -197,7 +197,7 @@ def save_and_reopen(view: View) -> None:
     blocks.heading(
         "Save or reopen an analysis",
         "One small file holds the data, assumptions and scenarios. Save before you close or reload "
-        "this tab: your data are not kept on the server.",
+        "this tab: the server holds your table only in memory.",
     )
     exhibits.download(
         "Save this analysis", lambda: save(view), "my-analysis.tbdx", "application/octet-stream"
