@@ -12,16 +12,16 @@ from statistics import median
 import numpy as np
 
 from benchmarks import accuracy_coverage, accuracy_jags
-from tbdx_core.accuracy import survey
-from tbdx_core.analysis.accuracy.request import Request
-from tbdx_core.analysis.accuracy.task import analyse
-from tbdx_core.fitting.accuracy import coefficients, fit_model
-from tbdx_core.fitting.diagnostics import diagnose
-from tbdx_core.fitting.embedded import Embedded
-from tbdx_core.inputs.accuracy.columns import find_columns
-from tbdx_core.inputs.accuracy.example import simulated_example
-from tbdx_core.inputs.accuracy.study import Roles, Study, read_study
-from tbdx_core.inputs.table import read_sheets
+from tbdx_core.accuracy.analysis.request import Request
+from tbdx_core.accuracy.analysis.task import analyse
+from tbdx_core.accuracy.fitting import coefficients, fit_model
+from tbdx_core.accuracy.inputs.columns import find_columns
+from tbdx_core.accuracy.inputs.example import simulated_example
+from tbdx_core.accuracy.inputs.study import Roles, Study, read_study
+from tbdx_core.accuracy.model import survey
+from tbdx_core.sampling.diagnostics import diagnose
+from tbdx_core.sampling.embedded import Embedded
+from tbdx_core.tables.reading import read_sheets
 
 
 def _request(study: Study) -> Request:

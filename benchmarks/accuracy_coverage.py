@@ -5,15 +5,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tbdx_core.accuracy import survey
-from tbdx_core.accuracy.measures import Measure
-from tbdx_core.accuracy.missing import AS_NEGATIVE, COMPLETE_CASE, MAR, MICE, MNAR
-from tbdx_core.accuracy.priors import PREVALENCE, SENSITIVITY, SPECIFICITY
-from tbdx_core.analysis.accuracy.findings import INDEPENDENT, Answer
-from tbdx_core.analysis.accuracy.request import Request
-from tbdx_core.analysis.accuracy.task import Analysis
-from tbdx_core.fitting.embedded import Embedded
-from tbdx_core.inputs.accuracy.study import Study
+from tbdx_core.accuracy.analysis.findings import INDEPENDENT, Answer
+from tbdx_core.accuracy.analysis.request import Request
+from tbdx_core.accuracy.analysis.task import Analysis
+from tbdx_core.accuracy.inputs.study import Study
+from tbdx_core.accuracy.model import survey
+from tbdx_core.accuracy.model.measures import Measure
+from tbdx_core.accuracy.model.missing import AS_NEGATIVE, COMPLETE_CASE, MAR, MICE, MNAR
+from tbdx_core.accuracy.model.priors import PREVALENCE, SENSITIVITY, SPECIFICITY
+from tbdx_core.sampling.embedded import Embedded
 
 SURVEYS, IMPUTED_SURVEYS = 100, 5
 TRUTH = {Measure("", PREVALENCE): survey.Survey().prevalence} | {

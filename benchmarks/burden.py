@@ -5,12 +5,12 @@ import time
 from collections.abc import Callable
 from functools import partial
 
-from tbdx_core.analysis.burden.calculators import CALCULATORS
-from tbdx_core.analysis.burden.comparison import published_inputs, with_published_incidence
-from tbdx_core.analysis.estimates import estimates
-from tbdx_core.analysis.settings import Settings
-from tbdx_core.inputs.dataset import ALL
-from tbdx_core.store.precomputed import shipped
+from tbdx_core.burden.analysis.calculators import CALCULATORS
+from tbdx_core.burden.analysis.comparison import published_inputs, with_published_incidence
+from tbdx_core.diagnosis.analysis.estimates import estimates
+from tbdx_core.diagnosis.analysis.settings import Settings
+from tbdx_core.diagnosis.inputs.dataset import ALL
+from tbdx_core.diagnosis.store.precomputed import shipped
 
 COUNTRY_TARGET_MS = 100
 

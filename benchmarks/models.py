@@ -7,23 +7,23 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from benchmarks.timing import median_seconds, report, seconds
-from tbdx_core.analysis.estimates import estimates
-from tbdx_core.analysis.fit_task import TASK
-from tbdx_core.analysis.fresh_fits import fit_request
-from tbdx_core.analysis.posterior import posterior
-from tbdx_core.analysis.sensitivity import prcc_table
-from tbdx_core.analysis.settings import Settings
-from tbdx_core.diagnosis.measures import MEASURES
-from tbdx_core.diagnosis.refit import refit
-from tbdx_core.diagnosis.scenarios import Levers
-from tbdx_core.fitting.cmdstan import CmdStan
-from tbdx_core.fitting.diagnosis import COLUMNS, program, stan_data
-from tbdx_core.fitting.diagnostics import diagnose
-from tbdx_core.fitting.program import Plan
+from tbdx_core.diagnosis.analysis.estimates import estimates
+from tbdx_core.diagnosis.analysis.fit_task import TASK
+from tbdx_core.diagnosis.analysis.fresh_fits import fit_request
+from tbdx_core.diagnosis.analysis.posterior import posterior
+from tbdx_core.diagnosis.analysis.sensitivity import prcc_table
+from tbdx_core.diagnosis.analysis.settings import Settings
+from tbdx_core.diagnosis.fitting.area import COLUMNS, program, stan_data
+from tbdx_core.diagnosis.model.measures import MEASURES
+from tbdx_core.diagnosis.model.refit import refit
+from tbdx_core.diagnosis.model.scenarios import Levers
+from tbdx_core.diagnosis.reports.brief import brief
+from tbdx_core.diagnosis.store.precomputed import shipped
 from tbdx_core.jobs.job import State
 from tbdx_core.jobs.runner import Runner
-from tbdx_core.reports.brief import brief
-from tbdx_core.store.precomputed import shipped
+from tbdx_core.sampling.cmdstan import CmdStan
+from tbdx_core.sampling.diagnostics import diagnose
+from tbdx_core.sampling.program import Plan
 
 
 def stan_speed(settings: Settings, sheared: bool) -> tuple[float, float]:

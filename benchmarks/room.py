@@ -13,12 +13,12 @@ import psutil
 
 from benchmarks.client import PREVALENCE, Client
 from benchmarks.timing import report
-from tbdx_core.analysis.fit_task import TASK
-from tbdx_core.analysis.fresh_fits import fit_request
-from tbdx_core.analysis.settings import Settings
+from tbdx_core.diagnosis.analysis.fit_task import TASK
+from tbdx_core.diagnosis.analysis.fresh_fits import fit_request
+from tbdx_core.diagnosis.analysis.settings import Settings
+from tbdx_core.diagnosis.store.precomputed import shipped
 from tbdx_core.jobs.job import State
 from tbdx_core.jobs.runner import Runner
-from tbdx_core.store.precomputed import shipped
 from tests.support.dashboard import Server
 
 VISITORS, SECONDS, PAUSE = 20, 120, (2, 6)

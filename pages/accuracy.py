@@ -1,9 +1,10 @@
 """Test accuracy from a programme's own study, with no reference standard."""
 
-from tbdx_core.analysis.accuracy.task import TASK
-from tbdx_core.dashboard import blocks, job_list, shell
-from tbdx_core.dashboard.sections.accuracy import form, results
+from tbdx_core.accuracy.analysis.task import TASK
+from tbdx_core.accuracy.pages import form, results
+from tbdx_core.diagnosis.pages import shell
 from tbdx_core.jobs.job import State
+from tbdx_core.widgets import blocks, job_list
 
 with shell.page(shows_estimates=False) as view:
     blocks.headline(

@@ -1,7 +1,7 @@
 """One country or district, close up."""
 
-from tbdx_core.dashboard import blocks, exhibits, shell
-from tbdx_core.dashboard.sections import outcomes, places, series, stan_fits
+from tbdx_core.diagnosis.pages import outcomes, places, series, shell, stan_fits
+from tbdx_core.widgets import blocks, exhibits
 
 with shell.page() as view:
     here = shell.results(view.settings.today, view.area)

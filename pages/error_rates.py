@@ -2,9 +2,8 @@
 
 import streamlit as st
 
-from tbdx_core.analysis.rates import area_rates
-from tbdx_core.dashboard import shell
-from tbdx_core.dashboard.sections import error_rates
+from tbdx_core.diagnosis.analysis.rates import area_rates
+from tbdx_core.diagnosis.pages import error_rates, shell
 
 with shell.page() as view:
     results = shell.results(view.settings.today, view.area)

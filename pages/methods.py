@@ -1,8 +1,8 @@
 """The model, its priors, and how it compares with the paper."""
 
-from tbdx_core.dashboard import blocks, exhibits, shell
-from tbdx_core.dashboard.sections import methods
-from tbdx_core.reports.method_notes import INDEPENDENT
+from tbdx_core.diagnosis.pages import methods, shell
+from tbdx_core.diagnosis.reports.method_notes import INDEPENDENT
+from tbdx_core.widgets import blocks, exhibits
 
 with shell.page(shows_estimates=False) as view:
     blocks.headline("How notifications reveal wrong diagnoses", INDEPENDENT)

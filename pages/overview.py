@@ -1,7 +1,7 @@
 """The answer for the world or a group, and how its areas compare."""
 
-from tbdx_core.dashboard import blocks, exhibits, shell
-from tbdx_core.dashboard.sections import outcomes, places, series
+from tbdx_core.diagnosis.pages import outcomes, places, series, shell
+from tbdx_core.widgets import blocks, exhibits
 
 with shell.page() as view:
     here, everywhere = (

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from tbdx_core.dashboard import exhibits, shell
-from tbdx_core.dashboard.sections import outcomes, scenarios
+from tbdx_core.diagnosis.pages import outcomes, scenarios, shell
+from tbdx_core.widgets import exhibits
 
 with shell.page() as view:
     results = shell.results(view.settings, view.area)

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from tbdx_core.analysis.sensitivity import prcc_table, tornado_table
-from tbdx_core.dashboard import blocks, controls, exhibits, shell
-from tbdx_core.dashboard.sections import outcomes, roc_fit, sensitivity
-from tbdx_core.reports.messages import what_matters_most
-from tbdx_core.reports.sentences import where_and_when
+from tbdx_core.diagnosis.analysis.sensitivity import prcc_table, tornado_table
+from tbdx_core.diagnosis.pages import controls, outcomes, roc_fit, sensitivity, shell
+from tbdx_core.diagnosis.reports.key_messages import what_matters_most
+from tbdx_core.diagnosis.reports.sentences import where_and_when
+from tbdx_core.widgets import blocks, exhibits
 
 with shell.page() as view:
     today = view.settings.today

@@ -1,9 +1,9 @@
 """Full Stan fits of one area, run in the background."""
 
-from tbdx_core.analysis.fit_task import TASK
-from tbdx_core.dashboard import blocks, job_list, shell
-from tbdx_core.dashboard.sections import stan_fits
+from tbdx_core.diagnosis.analysis.fit_task import TASK
+from tbdx_core.diagnosis.pages import shell, stan_fits
 from tbdx_core.jobs.job import State
+from tbdx_core.widgets import blocks, job_list
 
 with shell.page(shows_estimates=False) as view:
     blocks.headline("Run a full Stan fit that you can cite")

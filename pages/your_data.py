@@ -1,7 +1,7 @@
 """A user's own areas, and saved analyses."""
 
-from tbdx_core.dashboard import blocks, shell
-from tbdx_core.dashboard.sections import your_data
+from tbdx_core.diagnosis.pages import shell, your_data
+from tbdx_core.widgets import blocks
 
 with shell.page(shows_estimates=False) as view:
     blocks.headline(

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from tbdx_core.analysis.rates import checked_setting, point_rates
-from tbdx_core.analysis.settings import Settings
-from tbdx_core.analysis.tables import requested_table
-from tbdx_core.analysis.uploads import dataset_for
-from tbdx_core.diagnosis.closed_form import PAPER_SENSITIVITY, PAPER_SPECIFICITY
-from tbdx_core.diagnosis.prevalence import BASE_CASE
-from tbdx_core.diagnosis.refit import DEFAULT_SEED
-from tbdx_core.inputs.table import frame_sheet, read_file
+from tbdx_core.diagnosis.analysis.rates import checked_setting, point_rates
+from tbdx_core.diagnosis.analysis.settings import Settings
+from tbdx_core.diagnosis.analysis.tables import requested_table
+from tbdx_core.diagnosis.analysis.uploads import dataset_for
+from tbdx_core.diagnosis.model.closed_form import PAPER_SENSITIVITY, PAPER_SPECIFICITY
+from tbdx_core.diagnosis.model.prevalence import BASE_CASE
+from tbdx_core.diagnosis.model.refit import DEFAULT_SEED
+from tbdx_core.tables.reading import frame_sheet, read_file
 
 
 def estimate(

@@ -42,7 +42,7 @@ def shared():
 
 @pytest.fixture(scope="session")
 def cmdstan():
-    from tbdx_core.fitting.cmdstan import CmdStan, cmdstan_folder
+    from tbdx_core.sampling.cmdstan import CmdStan, cmdstan_folder
 
     require(cmdstan_folder(), "needs CmdStan: set CMDSTAN to its folder")
     return CmdStan()
@@ -50,7 +50,7 @@ def cmdstan():
 
 @pytest.fixture(scope="session")
 def embedded():
-    from tbdx_core.fitting.embedded import Embedded
+    from tbdx_core.sampling.embedded import Embedded
 
     return Embedded()
 

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from tbdx_core.diagnosis.measures import MEASURES
+from tbdx_core.diagnosis.model.measures import MEASURES
 
 
 def test_estimate_prints_every_measure_for_every_area_and_group(tbdx):

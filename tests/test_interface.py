@@ -8,19 +8,19 @@ import pytest
 import typer
 
 import tbdx_core
-from tbdx_core.accuracy.missing import METHODS
-from tbdx_core.analysis.burden.calculators import CALCULATORS
-from tbdx_core.analysis.burden.tables import LIST_OUTPUTS, RESISTANCE_OUTPUTS
-from tbdx_core.analysis.view import LINK_PARAMETERS
+from tbdx_core.accuracy.inputs.example import simulated_example
+from tbdx_core.accuracy.model.missing import METHODS
+from tbdx_core.burden.analysis.calculators import CALCULATORS
+from tbdx_core.burden.analysis.tables import LIST_OUTPUTS, RESISTANCE_OUTPUTS
 from tbdx_core.cli import app
-from tbdx_core.dashboard.navigation import SECTIONS
-from tbdx_core.dashboard.state import FIT, OWN_DATA
-from tbdx_core.diagnosis.measures import MEASURES
-from tbdx_core.diagnosis.priors import PARAMETERS, SPECIFICATIONS
-from tbdx_core.diagnosis.scenarios import LEVERS, PRESETS
-from tbdx_core.flags import Flag
-from tbdx_core.inputs.accuracy.example import simulated_example
-from tbdx_core.inputs.own.examples import invented_example
+from tbdx_core.diagnosis.analysis.view import LINK_PARAMETERS
+from tbdx_core.diagnosis.inputs.flags import Flag
+from tbdx_core.diagnosis.inputs.own.examples import invented_example
+from tbdx_core.diagnosis.model.measures import MEASURES
+from tbdx_core.diagnosis.model.priors import PARAMETERS, SPECIFICATIONS
+from tbdx_core.diagnosis.model.scenarios import LEVERS, PRESETS
+from tbdx_core.diagnosis.pages.state import FIT, OWN_DATA
+from tbdx_core.widgets.navigation import SECTIONS
 from tests.support.resources import FIXTURES, ROOT
 
 DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

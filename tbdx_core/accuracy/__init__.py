@@ -1,1 +1,1 @@
-"""Test accuracy without a reference standard: the latent class models of Keter et al."""
+"""Test accuracy without a reference standard, by latent class analysis."""

@@ -1,1 +1,1 @@
-"""WHO's methods for the burden of TB. Sections and tables are those of Glaziou et al. (2023)."""
+"""WHO's methods for the burden of TB, and what false positives do to them."""

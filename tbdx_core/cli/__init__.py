@@ -5,8 +5,11 @@ import sys
 
 import typer
 
-from tbdx_core.cli import accuracy, brief, burden, estimate, evidence, fit, precompute, rates, serve
-from tbdx_core.errors import FitError, TbdxError
+from tbdx_core.accuracy import commands as accuracy
+from tbdx_core.base.errors import FitError, TbdxError
+from tbdx_core.burden.commands import calculators as burden
+from tbdx_core.cli import serve
+from tbdx_core.diagnosis.commands import brief, estimate, evidence, fit, precompute, rates
 
 app = typer.Typer(
     help="How many TB diagnoses are wrong, and what would fix that. With no command, starts the "

@@ -11,8 +11,8 @@ from typing import Annotated
 
 from typer import Context, Option
 
-from tbdx_core import locations
-from tbdx_core.errors import InputError
+from tbdx_core.base import locations
+from tbdx_core.base.errors import InputError
 
 Port = Annotated[int | None, Option(min=1, max=65535, help="By default, the first free from 8501.")]
 Host = Annotated[str, Option(help="0.0.0.0 opens the dashboard to your network.")]

@@ -1,1 +1,1 @@
-"""The paper's model of TB diagnosis, on plain arrays."""
+"""Wrong diagnoses: the paper's model, and what we add to it."""

@@ -18,8 +18,8 @@ from typing import Any
 
 import psutil
 
-from tbdx_core.errors import StoreError
-from tbdx_core.store.files import write_atomically
+from tbdx_core.base.errors import StoreError
+from tbdx_core.base.files import write_atomically
 
 MARK = "TBDX_JOB"  # in the environment of a worker, and so of every process that it starts
 _LOADING_SECONDS = 10

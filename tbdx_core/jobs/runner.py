@@ -16,9 +16,9 @@ from typing import Any
 
 from filelock import FileLock
 
-from tbdx_core.errors import StoreError, TbdxError
+from tbdx_core.base.errors import StoreError, TbdxError
+from tbdx_core.base.files import patiently
 from tbdx_core.jobs.job import MARK, Job, State
-from tbdx_core.store.files import patiently
 
 # A worker must outlive the server, and must not get the Ctrl-C that stops it.
 _DETACHED: dict[str, Any] = {"start_new_session": True}

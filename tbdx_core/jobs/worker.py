@@ -9,10 +9,10 @@ import threading
 import time
 from pathlib import Path
 
-from tbdx_core.errors import StoreError, TbdxError
+from tbdx_core.base.errors import StoreError, TbdxError
+from tbdx_core.base.files import write_atomically
 from tbdx_core.jobs.job import Job, State
 from tbdx_core.jobs.runner import queue, queue_lock
-from tbdx_core.store.files import write_atomically
 
 _POLL_SECONDS = 0.2
 

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tbdx_core.accuracy import missing
-from tbdx_core.analysis.accuracy.findings import Findings
-from tbdx_core.analysis.accuracy.request import Request
-from tbdx_core.analysis.accuracy.tables import comparison_table
-from tbdx_core.errors import StoreError
-from tbdx_core.reports.accuracy import settings
+from tbdx_core.accuracy.analysis.findings import Findings
+from tbdx_core.accuracy.analysis.request import Request
+from tbdx_core.accuracy.analysis.tables import comparison_table
+from tbdx_core.accuracy.model import missing
+from tbdx_core.accuracy.reports import settings
+from tbdx_core.base.errors import StoreError
 
 STORED = Path(__file__).parents[1] / "fixtures" / "accuracy-findings-v1.npz"
 SMALL = "a,b,c,count\n0,0,0,70\n1,1,1,20\n1,0,0,5\n0,1,0,4\n0,0,1,3\n1,1,0,3\n"

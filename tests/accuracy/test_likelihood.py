@@ -11,15 +11,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import approx_fprime
 
-from tbdx_core.accuracy.agreement import agreement
-from tbdx_core.accuracy.likelihood import Likelihood
-from tbdx_core.accuracy.measures import Measure, measures
-from tbdx_core.accuracy.missing import grouped
-from tbdx_core.accuracy.model import CLASS_NAMES, Assumptions, Dependence, Model
-from tbdx_core.accuracy.modes import Mode, log_posterior
-from tbdx_core.accuracy.patterns import Covariate, Patterns
-from tbdx_core.accuracy.priors import Prior
-from tbdx_core.fitting.accuracy import program, stan_data
+from tbdx_core.accuracy.fitting import program, stan_data
+from tbdx_core.accuracy.model.agreement import agreement
+from tbdx_core.accuracy.model.likelihood import Likelihood
+from tbdx_core.accuracy.model.measures import Measure, measures
+from tbdx_core.accuracy.model.missing import grouped
+from tbdx_core.accuracy.model.modes import Mode, log_posterior
+from tbdx_core.accuracy.model.patterns import Covariate, Patterns
+from tbdx_core.accuracy.model.priors import Prior
+from tbdx_core.accuracy.model.probit import CLASS_NAMES, Assumptions, Dependence, Model
 
 PEOPLE = 25
 phi = NormalDist().cdf

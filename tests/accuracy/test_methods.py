@@ -7,22 +7,22 @@ from hypothesis import strategies as st
 from scipy import stats
 from scipy.special import expit, logit, ndtri
 
-from tbdx_core.accuracy.composite import composite
-from tbdx_core.accuracy.cut_offs import Target
-from tbdx_core.accuracy.identifiability import identifiability
-from tbdx_core.accuracy.imputation import imputed
-from tbdx_core.accuracy.measures import Measure, measures, pattern_mixture
-from tbdx_core.accuracy.missing import AS_NEGATIVE, COMPLETE_CASE, grouped, treated
-from tbdx_core.accuracy.model import Assumptions, Dependence, Model
-from tbdx_core.accuracy.patterns import Covariate, Patterns, every_result
-from tbdx_core.accuracy.priors import Prior, screening_priors
-from tbdx_core.analysis.accuracy.adoption import adopted
-from tbdx_core.analysis.accuracy.findings import Answer
-from tbdx_core.diagnosis.cascade import Model as DiagnosisModel
-from tbdx_core.diagnosis.cascade import first_test
-from tbdx_core.diagnosis.notifications import Notifications
-from tbdx_core.diagnosis.priors import UNCERTAIN, Priors
-from tbdx_core.interval import Estimate
+from tbdx_core.accuracy.analysis.adoption import adopted
+from tbdx_core.accuracy.analysis.findings import Answer
+from tbdx_core.accuracy.model.composite import composite
+from tbdx_core.accuracy.model.cut_offs import Target
+from tbdx_core.accuracy.model.identifiability import identifiability
+from tbdx_core.accuracy.model.imputation import imputed
+from tbdx_core.accuracy.model.measures import Measure, measures, pattern_mixture
+from tbdx_core.accuracy.model.missing import AS_NEGATIVE, COMPLETE_CASE, grouped, treated
+from tbdx_core.accuracy.model.patterns import Covariate, Patterns, every_result
+from tbdx_core.accuracy.model.priors import Prior, screening_priors
+from tbdx_core.accuracy.model.probit import Assumptions, Dependence, Model
+from tbdx_core.base.interval import Estimate
+from tbdx_core.diagnosis.model.cascade import Model as DiagnosisModel
+from tbdx_core.diagnosis.model.cascade import first_test
+from tbdx_core.diagnosis.model.notifications import Notifications
+from tbdx_core.diagnosis.model.priors import UNCERTAIN, Priors
 
 SCREENED = Patterns.of(
     ("xray", "culture"),

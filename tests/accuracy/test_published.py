@@ -6,11 +6,11 @@ from scipy import stats
 from scipy.optimize import minimize
 from scipy.special import ndtr
 
-from tbdx_core.accuracy.likelihood import Likelihood
-from tbdx_core.analysis.accuracy.request import Request
-from tbdx_core.inputs.accuracy.columns import find_columns
-from tbdx_core.inputs.accuracy.study import Roles, read_study
-from tbdx_core.inputs.table import read_file
+from tbdx_core.accuracy.analysis.request import Request
+from tbdx_core.accuracy.inputs.columns import find_columns
+from tbdx_core.accuracy.inputs.study import Roles, read_study
+from tbdx_core.accuracy.model.likelihood import Likelihood
+from tbdx_core.tables.reading import read_file
 
 DENTISTS = {
     "prevalence": [0.196],

@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tbdx_core.accuracy.patterns import ELIGIBLE, INELIGIBLE
-from tbdx_core.errors import InputError
-from tbdx_core.inputs.accuracy.columns import find_columns
-from tbdx_core.inputs.accuracy.study import Roles, read_study
-from tbdx_core.inputs.table import read_sheets
+from tbdx_core.accuracy.inputs.columns import find_columns
+from tbdx_core.accuracy.inputs.study import Roles, read_study
+from tbdx_core.accuracy.model.patterns import ELIGIBLE, INELIGIBLE
+from tbdx_core.base.errors import InputError
+from tbdx_core.tables.reading import read_sheets
 
 SPELLINGS = [
     ("1", "0"),

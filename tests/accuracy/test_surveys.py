@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from benchmarks.accuracy_coverage import TRUTH, analysis_of
-from tbdx_core.accuracy import survey
-from tbdx_core.accuracy.measures import Measure
-from tbdx_core.accuracy.missing import AS_NEGATIVE, COMPLETE_CASE, MAR, MNAR
-from tbdx_core.analysis.accuracy.findings import INDEPENDENT
-from tbdx_core.reports.accuracy import agreement_verdict
+from tbdx_core.accuracy.analysis.findings import INDEPENDENT
+from tbdx_core.accuracy.model import survey
+from tbdx_core.accuracy.model.measures import Measure
+from tbdx_core.accuracy.model.missing import AS_NEGATIVE, COMPLETE_CASE, MAR, MNAR
+from tbdx_core.accuracy.reports import agreement_verdict
 
 PREVALENCE = Measure("", "prevalence")
 

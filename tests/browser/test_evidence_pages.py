@@ -4,8 +4,8 @@ import re
 
 from playwright.sync_api import expect
 
-from tbdx_core.diagnosis.scenarios import Levers
-from tbdx_core.reports.brief import brief
+from tbdx_core.diagnosis.model.scenarios import Levers
+from tbdx_core.diagnosis.reports.brief import brief
 from tests.support.pages import linked
 
 

@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tbdx_core.analysis.fit_task import TASK
+from tbdx_core.diagnosis.analysis.fit_task import TASK
 from tbdx_core.jobs.job import State
 from tbdx_core.jobs.runner import Runner
 from tests.support.dashboard import Server

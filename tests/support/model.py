@@ -5,12 +5,12 @@ from statistics import NormalDist
 import numpy as np
 from hypothesis import strategies
 
-from tbdx_core.diagnosis.cascade import Model, people_today
-from tbdx_core.diagnosis.measures import MEASURES
-from tbdx_core.diagnosis.notifications import Notifications
-from tbdx_core.diagnosis.priors import ASSUMPTIONS, Priors
-from tbdx_core.diagnosis.scenarios import LEVERS
-from tbdx_core.interval import summarise
+from tbdx_core.base.interval import summarise
+from tbdx_core.diagnosis.model.cascade import Model, people_today
+from tbdx_core.diagnosis.model.measures import MEASURES
+from tbdx_core.diagnosis.model.notifications import Notifications
+from tbdx_core.diagnosis.model.priors import ASSUMPTIONS, Priors
+from tbdx_core.diagnosis.model.scenarios import LEVERS
 
 PHI = NormalDist().cdf
 

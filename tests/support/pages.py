@@ -3,10 +3,11 @@
 import plotly.graph_objects as go
 from streamlit.testing.v1 import AppTest
 
-from tbdx_core import locations
-from tbdx_core.analysis.view import View, from_link
-from tbdx_core.dashboard import exhibits, state, visitor
-from tbdx_core.dashboard.navigation import SECTIONS
+from tbdx_core.base import locations
+from tbdx_core.diagnosis.analysis.view import View, from_link
+from tbdx_core.diagnosis.pages import state
+from tbdx_core.widgets import exhibits, visitor
+from tbdx_core.widgets.navigation import SECTIONS
 
 PAGES = [name for pages in SECTIONS.values() for name in pages]
 

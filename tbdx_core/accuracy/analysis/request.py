@@ -1,0 +1,160 @@
+"""A request for a latent class analysis. The page and the command line both describe it so."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from tbdx_core.accuracy.inputs.study import Study
+from tbdx_core.accuracy.model.cut_offs import Score, Target
+from tbdx_core.accuracy.model.identifiability import Identifiability, identifiability
+from tbdx_core.accuracy.model.likelihood import Likelihood
+from tbdx_core.accuracy.model.missing import MAR, METHODS, MICE, MNAR, Method, treated
+from tbdx_core.accuracy.model.patterns import Covariate, Patterns
+from tbdx_core.accuracy.model.priors import (
+    SENSITIVITY,
+    SPECIFICITY,
+    Prior,
+    prior_name,
+    prior_names,
+    screening_priors,
+)
+from tbdx_core.accuracy.model.probit import NO_TB, TB, Assumptions, Dependence, Model
+from tbdx_core.base.errors import InputError, unknown
+from tbdx_core.diagnosis.model.refit import DEFAULT_SEED
+from tbdx_core.tables.sheet import folded
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """All that the findings depend on. It holds counts of patterns, and no person's record."""
+
+    patterns: Patterns
+    score: Score | None
+    assumptions: Assumptions
+    bacteriological: tuple[str, ...]
+    missing: str
+    compare: bool  # whether to fit the other methods too
+    seed: int
+    engine: str | None
+
+    @classmethod
+    def of(
+        cls,
+        study: Study,
+        dependence: Sequence[Dependence] = (),
+        effects: Mapping[str, Sequence[str]] | None = None,
+        bacteriological: Sequence[str] | None = None,
+        missing: str = MAR.name,
+        screening: bool = False,
+        priors: Mapping[str, Prior] | None = None,
+        compare: bool = False,
+        seed: int = DEFAULT_SEED,
+        engine: str | None = None,
+    ) -> "Request":
+        """Checked. By default the bacteriological tests are those that some people did not have."""
+        patterns, tests = study.patterns, study.patterns.tests
+        if missing not in METHODS:
+            raise unknown("method for missing results", missing, METHODS)
+        groups = [replace(each, tests=_named("test", each.tests, tests)) for each in dependence]
+        if any(len(group.tests) < 2 for group in groups):
+            raise InputError("Dependence is between two or more different tests.")
+        covariates = [covariate.name for covariate in patterns.covariates]
+        acting = {
+            _named("covariate", [name], covariates)[0]: _named("test", affected, tests)
+            for name, affected in (effects or {}).items()
+        }
+        given = patterns.incomplete_tests if bacteriological is None else bacteriological
+        reference = _named("test", given, tests)
+        chosen = screening_priors(reference) if screening else {}
+        for name, prior in (priors or {}).items():
+            chosen[_named("prior", [name], prior_names(tests))[0]] = prior
+        assumptions = Assumptions(tuple(groups), acting, chosen)
+        request = cls(patterns, study.score, assumptions, reference, missing, compare, seed, engine)
+        Likelihood.of(request.model)  # refuses a model that is too large
+        return request
+
+    @property
+    def method(self) -> Method:
+        return METHODS[self.missing]
+
+    @property
+    def has_gaps(self) -> bool:
+        return any(test in self.patterns.incomplete_tests for test in self.bacteriological)
+
+    @property
+    def model(self) -> Model:
+        """To check before fitting, at a score's middle cut-off. Imputation adds no information."""
+        patterns, score = self.patterns, self.score
+        if score:
+            patterns = score.cut(patterns, score.cut_offs[len(score.cut_offs) // 2])
+        method = MAR if self.method is MICE else self.method
+        rng = np.random.default_rng(self.seed)
+        return Model(treated(patterns, method, self.bacteriological, rng)[0], self.assumptions)
+
+    @property
+    def identifiability(self) -> Identifiability:
+        return identifiability(self.model)
+
+    @property
+    def cautions(self) -> list[str]:
+        """What the user should know before trusting the answer."""
+        found, parents = [self.identifiability.warning], self.model.parents
+        for place, test in enumerate(self.patterns.tests):
+            for status, measure in ((TB, SENSITIVITY), (NO_TB, SPECIFICITY)):
+                if (
+                    prior_name(test, measure) in self.assumptions.priors
+                    and parents[status, place].any()
+                ):
+                    found.append(
+                        f"The prior for the {measure} of {test} describes people who are negative "
+                        "on the earlier tests that it depends on. List it first for the prior to "
+                        "describe everyone."
+                    )
+        if self.method is MNAR and not self.has_gaps:
+            found.append("No bacteriological result is missing, so mnar is the same as mar.")
+        return [text for text in found if text]
+
+    def to_payload(self) -> dict[str, Any]:
+        payload = asdict(self)
+        for name in _ARRAYS:
+            payload["patterns"][name] = payload["patterns"][name].tolist()
+        return payload
+
+    @classmethod
+    def from_payload(cls, payload: Mapping[str, Any]) -> "Request":
+        held, score, assumed = payload["patterns"], payload["score"], payload["assumptions"]
+        patterns = Patterns(
+            tests=tuple(held["tests"]),
+            covariates=tuple(Covariate(c["name"], tuple(c["levels"])) for c in held["covariates"]),
+            **{name: np.array(held[name], dtype=np.intp) for name in _ARRAYS},
+        )
+        assumptions = Assumptions(
+            tuple(
+                Dependence(tuple(d["tests"]), tuple(d["classes"])) for d in assumed["dependence"]
+            ),
+            {name: tuple(tests) for name, tests in assumed["effects"].items()},
+            {name: Prior(**prior) for name, prior in assumed["priors"].items()},
+        )
+        return cls(
+            patterns,
+            score and Score(score["test"], tuple(score["cut_offs"]), Target(**score["target"])),
+            assumptions,
+            tuple(payload["bacteriological"]),
+            *(payload[name] for name in ("missing", "compare", "seed", "engine")),
+        )
+
+
+_ARRAYS = ("results", "counts", "levels", "groups")
+
+
+def _named(kind: str, given: Iterable[str], known: Sequence[str]) -> tuple[str, ...]:
+    """The ones of `known` that are meant, whatever their case, in the order of `known`."""
+    by_folded = {folded(name): name for name in known}
+    meant = set()
+    for name in given:
+        if name not in known and folded(name) not in by_folded:
+            raise unknown(kind, name, known)
+        meant.add(name if name in known else by_folded[folded(name)])
+    return tuple(name for name in known if name in meant)

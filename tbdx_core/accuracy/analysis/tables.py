@@ -1,0 +1,48 @@
+"""Findings as the tables that are printed and downloaded."""
+
+from dataclasses import asdict
+
+import pandas as pd
+
+from tbdx_core.accuracy.analysis.findings import Answer, Findings
+from tbdx_core.accuracy.model.patterns import NEGATIVE, NOT_TESTED, POSITIVE
+
+COLUMNS = ["test", "measure", "median", "lo", "hi", "stratum"]
+_WORDS = {POSITIVE: "positive", NEGATIVE: "negative", NOT_TESTED: "not tested"}
+
+
+def estimates_table(answer: Answer) -> pd.DataFrame:
+    rows = [[key.test, key.name, *value, key.stratum] for key, value in answer.estimates.items()]
+    return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def comparison_table(findings: Findings) -> pd.DataFrame:
+    """The main answer, then the others that converged, each named in a `method` column."""
+    tables = [
+        estimates_table(answer).assign(method=f"{answer.approach} {answer.missing}")
+        for answer in (findings.answer, *findings.others)
+        if not answer.fault
+    ]
+    return pd.concat(tables, ignore_index=True)
+
+
+def curve_table(findings: Findings) -> pd.DataFrame:
+    """The score's accuracy at each cut-off, as tests with names such as `cad>=15`."""
+    score = findings.request.score
+    rows = [
+        [f"{key.test}>={cut_off:g}", key.name, *value, key.stratum]
+        for cut_off, answer in findings.curve.items()
+        for key, value in answer.estimates.items()
+        if score and key.test == score.test and not key.stratum
+    ]
+    return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def patterns_table(findings: Findings) -> pd.DataFrame:
+    tests = findings.request.patterns.tests
+    table = pd.DataFrame(map(asdict, findings.answer.patterns))
+    table["results"] = [
+        "; ".join(f"{test} {_WORDS[result]}" for test, result in zip(tests, results, strict=True))
+        for results in table["results"]
+    ]
+    return table.sort_values("observed", ascending=False, kind="stable")

@@ -1,0 +1,1 @@
+"""Test accuracy without a reference standard: the latent class models of Keter et al."""

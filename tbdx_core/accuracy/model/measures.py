@@ -1,0 +1,139 @@
+"""From draws of the coefficients to prevalence and each test's marginal accuracy (equation 3).
+
+Everything is a ratio of tallies. A tally is (draw, class, 1 + test): the people in each class,
+then how many of them are positive on each test.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from scipy.special import ndtr
+
+from tbdx_core.accuracy.model.patterns import GROUPS, INELIGIBLE, NOT_TESTED, VERIFIED, every_result
+from tbdx_core.accuracy.model.priors import FACTORS, PREVALENCE, SENSITIVITY, SPECIFICITY
+from tbdx_core.accuracy.model.probit import NO_TB, TB, Model
+from tbdx_core.base.arrays import Array, Draws
+
+
+class Measure(NamedTuple):
+    test: str  # empty for prevalence
+    name: str
+    stratum: str = ""  # such as "hiv=yes" or "verified"; empty for everyone
+
+
+Measures: TypeAlias = dict[Measure, Draws]
+
+
+def measures(
+    model: Model, coefficients: Array, rng: np.random.Generator, by_group: bool = False
+) -> Measures:
+    """Overall and by covariate level. With `by_group`, also prevalence by verification."""
+    patterns = model.patterns
+    people = np.bincount(patterns.stratum, patterns.counts)
+    tallies = [
+        size * model.joint(coefficients, s) @ _events(model) for s, size in enumerate(people)
+    ]
+    found = _by_level(model, np.array(tallies))
+    if by_group:
+        found |= _by_group(model, _group_tallies(model, coefficients, rng))
+    return found
+
+
+def pattern_mixture(
+    model: Model, coefficients: Array, rng: np.random.Generator, bacteriological: Sequence[str]
+) -> Measures:
+    """As `measures`, with the 2024 paper's factors for results missing not at random.
+
+    In each unverified group, prevalence is Φ(τ) times that among the verified, and the chance of a
+    positive bacteriological result is Φ(ε) times the model's. No observation bears on either
+    factor, so they are drawn from their priors. The bacteriological tests' accuracy is also given
+    among the verified alone, where neither applies.
+    """
+    tallies, draws = _group_tallies(model, coefficients, rng), len(coefficients)
+    unverified, ineligible, positivity = map(model.assumptions.prior, FACTORS)
+    verified = tallies[VERIFIED].copy()
+    verified[~verified.any(axis=(1, 2, 3))] = verified.sum(axis=0)  # a stratum with nobody verified
+    unseen = 1 + np.flatnonzero(model.patterns.among(bacteriological))
+    for group, tally in enumerate(tallies):
+        if group == VERIFIED:
+            continue
+        factor = ineligible if group == INELIGIBLE else unverified
+        prevalence = _prevalence(verified) * ndtr(rng.normal(factor.mean, factor.sd, draws))
+        people = tally[..., :1].copy()
+        shares = np.stack([1 - prevalence, prevalence], axis=-1)[..., None]
+        tally *= shares * people.sum(axis=-2, keepdims=True) / np.where(people > 0, people, 1)
+        tally[..., unseen] *= ndtr(
+            rng.normal(positivity.mean, positivity.sd, (draws, 2, len(unseen)))
+        )
+    as_done = _ratios(
+        tallies[VERIFIED].sum(axis=0), model.patterns.tests, bacteriological, GROUPS[VERIFIED]
+    )
+    return _by_level(model, tallies.sum(axis=0)) | dict(as_done) | _by_group(model, tallies)
+
+
+def pooled(versions: Sequence[Measures]) -> Measures:
+    """The draws from imputed studies, end to end. Each study weighs the same."""
+    fewest = min(len(draws) for each in versions for draws in each.values())
+    return {key: np.concatenate([each[key][:fewest] for each in versions]) for key in versions[0]}
+
+
+def _events(model: Model) -> Array:
+    """(results, 1 + test): what each full set of results adds to a tally."""
+    results = every_result(np.ones(len(model.patterns.tests), dtype=bool))
+    return np.column_stack([np.ones(len(results)), results])
+
+
+def _group_tallies(model: Model, coefficients: Array, rng: np.random.Generator) -> Array:
+    """(group, stratum, …): each person shared between the classes by Bayes' rule.
+
+    The model does not say who gets verified, so the groups' mix of patterns is the observed one,
+    with its sampling error drawn by the Bayesian bootstrap.
+    """
+    patterns, events, draws = model.patterns, _events(model), len(coefficients)
+    tallies = np.zeros((len(GROUPS), len(patterns.strata), draws, 2, events.shape[1]))
+    for stratum in range(len(patterns.strata)):
+        joint = model.joint(coefficients, stratum)
+        for row in np.flatnonzero(patterns.stratum == stratum):
+            results = patterns.results[row]
+            fits = ((events[:, 1:] == results) | (results == NOT_TESTED)).all(axis=1)
+            tally = joint[..., fits] @ events[fits]
+            weight = rng.gamma(patterns.counts[row], size=draws) / tally[..., 0].sum(axis=1)
+            tallies[patterns.groups[row], stratum] += weight[:, None, None] * tally
+    return tallies
+
+
+def _prevalence(tally: Array) -> Draws:
+    return tally[..., TB, 0] / tally[..., 0].sum(axis=-1)
+
+
+def _by_level(model: Model, tallies: Array) -> Measures:
+    """`tallies` has one tally for each stratum."""
+    patterns = model.patterns
+    found = dict(_ratios(tallies.sum(axis=0), patterns.tests, patterns.tests, ""))
+    for covariate, levels in zip(patterns.covariates, patterns.strata.T, strict=True):
+        affected = model.assumptions.effects.get(covariate.name, ())
+        for level in np.unique(levels):
+            tally, name = tallies[levels == level].sum(axis=0), covariate.levels[level]
+            found.update(_ratios(tally, patterns.tests, affected, f"{covariate.name}={name}"))
+    return found
+
+
+def _ratios(
+    tally: Array, tests: Sequence[str], wanted: Sequence[str], stratum: str
+) -> Iterator[tuple[Measure, Draws]]:
+    yield Measure("", PREVALENCE, stratum), _prevalence(tally)
+    positive = tally[..., 1:] / tally[..., :1]
+    for place, test in enumerate(tests):
+        if test in wanted:
+            yield Measure(test, SENSITIVITY, stratum), positive[:, TB, place]
+            yield Measure(test, SPECIFICITY, stratum), 1 - positive[:, NO_TB, place]
+
+
+def _by_group(model: Model, tallies: Array) -> Measures:
+    groups = np.unique(model.patterns.groups)
+    return {
+        Measure("", PREVALENCE, GROUPS[group]): _prevalence(tallies[group].sum(axis=0))
+        for group in groups
+        if len(groups) > 1
+    }

@@ -1,0 +1,32 @@
+"""An estimate with its uncertainty."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tbdx_core.base.arrays import Array, Draws
+
+
+class Estimate(NamedTuple):
+    """The mean of the draws, and their 2.5th and 97.5th percentiles."""
+
+    mean: float
+    lo: float
+    hi: float
+
+    @classmethod
+    def of(cls, draws: Draws) -> "Estimate":
+        return cls(*summarise(draws).tolist())
+
+    def times(self, factor: float) -> "Estimate":
+        return Estimate(self.mean * factor, *sorted((self.lo * factor, self.hi * factor)))
+
+
+def summarise(draws: Draws) -> Array:
+    """Replace the last axis with mean, lo and hi. As np.quantile, but several times as fast."""
+    ordered, last = np.sort(draws, axis=-1), draws.shape[-1] - 1
+    position = np.array([0.025, 0.975]) * last
+    below = position.astype(int)
+    lower, upper = ordered[..., below], ordered[..., np.minimum(below + 1, last)]
+    limits = lower + (position - below) * (upper - lower)
+    return np.concatenate([draws.mean(axis=-1, keepdims=True), limits], axis=-1)

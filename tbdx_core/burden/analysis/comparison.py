@@ -1,0 +1,132 @@
+"""An area's burden as notified and with false positives removed, under the current settings."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tbdx_core.base.arrays import Draws
+from tbdx_core.base.errors import InputError
+from tbdx_core.base.interval import Estimate
+from tbdx_core.burden.inputs.who import BASES
+from tbdx_core.burden.model.correction import Baseline, Basis, Compared, compare
+from tbdx_core.burden.model.distributions import SplitLogNormal, check_bounds
+from tbdx_core.burden.model.incidence import above_incidence
+from tbdx_core.burden.store.incidence import CountryYear, burden_inputs
+from tbdx_core.diagnosis.analysis.estimates import Estimates, estimates
+from tbdx_core.diagnosis.analysis.settings import Settings
+from tbdx_core.diagnosis.analysis.tables import with_settings
+from tbdx_core.diagnosis.inputs.dataset import Dataset
+from tbdx_core.diagnosis.model.measures import MEASURES
+
+
+@dataclass(frozen=True)
+class Comparison:
+    results: Estimates
+    area: str
+    baselines: Mapping[str, Baseline]  # of the area, or of the members that have one
+    source: str  # of incidence
+    figures: Mapping[str, Compared]
+
+    @property
+    def bases(self) -> list[Basis]:
+        return [b for b in Basis if any(each.basis == b for each in self.baselines.values())]
+
+    @property
+    def is_pooled(self) -> bool:
+        return self.area not in self.baselines
+
+    @property
+    def left_out(self) -> list[str]:
+        """A group's members that have no estimate of incidence."""
+        members = self.results.data.members(self.area) if self.is_pooled else ()
+        return [code for code in members if code not in self.baselines]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [
+            f"{self.results.data.name(code)}: {text}"
+            for code, each in self.baselines.items()
+            for text in above_incidence(each.notified, each.incidence.best)
+        ]
+
+    def estimates(self) -> dict[str, Estimate]:
+        return {
+            name + suffix: estimate
+            for name, figure in self.figures.items()
+            for suffix, estimate in zip(
+                ("", "_corrected", "_change"), vars(figure).values(), strict=True
+            )
+        }
+
+    def table(self) -> pd.DataFrame:
+        """With all that is needed to make it again."""
+        results, area = self.results, self.area
+        rows = [(area, results.data.name(area), n, *each) for n, each in self.estimates().items()]
+        table = pd.DataFrame(rows, columns=["area", "name", "measure", *Estimate._fields])
+        return with_settings(table.assign(flag=results.flag_text(area)), results.settings).assign(
+            method=results.method(area),
+            incidence_from=" and ".join(self.bases),
+            incidence_source=self.source,
+            hiv_share=np.average(
+                [each.hiv_share for each in self.baselines.values()],
+                weights=[each.incidence.best for each in self.baselines.values()],
+            ),
+        )
+
+
+def published_inputs(data: Dataset, area: str) -> dict[str, CountryYear]:
+    """For the area, or those of its members, for which WHO estimates incidence in this year."""
+    rows = burden_inputs().rows if data.is_countries else {}
+    return {code: rows[code, data.year] for code in data.members(area) if (code, data.year) in rows}
+
+
+def with_published_incidence(
+    settings: Settings, area: str, basis: Basis | None = None
+) -> Comparison:
+    """With no `basis`, each country's incidence rests on what WHO's method for it does."""
+    data = settings.data
+    published = published_inputs(data, area)
+    if not published:
+        raise InputError(
+            f"tbdx has no WHO estimate of incidence for {data.name(area)} in {data.year}."
+        )
+    pulmonary = data.notifications.diagnosed[data.areas.index.get_indexer(list(published)), 0]
+    baselines = {
+        code: Baseline(
+            diagnosed + row.extrapulmonary,
+            SplitLogNormal(row.incidence, row.spread_below, row.spread_above),
+            row.hiv_share,
+            basis or BASES[row.method],
+        )
+        for (code, row), diagnosed in zip(published.items(), pulmonary.tolist(), strict=True)
+    }
+    results = estimates(settings.today, area)
+    rows = [place for place, code in enumerate(data.members(area)) if code in baselines]
+    figures = compare([*baselines.values()], _false_positives(results)[rows], settings.seed)
+    return Comparison(results, area, baselines, burden_inputs().source, figures)
+
+
+def with_own_incidence(
+    settings: Settings, area: str, incidence: Estimate, extrapulmonary: float, basis: Basis
+) -> Comparison:
+    """For an area or a whole group. The share with HIV is that among its notifications."""
+    check_bounds("Incidence", *incidence)
+    if incidence.lo <= 0:
+        raise InputError("Incidence and its bounds must be above 0.")
+    confirmed, clinical, hiv, _ = settings.data.inputs(area)
+    notified = confirmed + clinical + extrapulmonary
+    baseline = Baseline(notified, SplitLogNormal.between(*incidence), hiv, basis)
+    results = estimates(settings.today, area)
+    total = _false_positives(results).sum(axis=0, keepdims=True)
+    figures = compare([baseline], total, settings.seed)
+    return Comparison(results, area, {area: baseline}, "your own estimate", figures)
+
+
+def _false_positives(results: Estimates) -> Draws:
+    """(member, draw), in an order that adds up to the group's total on every other page."""
+    draws = MEASURES["false_positive"].of(results.people)
+    if len(draws) == 1:
+        return draws
+    return results.copula.arranged(draws)

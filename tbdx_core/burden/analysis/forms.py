@@ -1,0 +1,101 @@
+"""A method as a form. Its widgets, its options and its checks all follow from one definition."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from tbdx_core.base.errors import InputError
+from tbdx_core.base.interval import Estimate
+from tbdx_core.base.quantity import Quantity
+from tbdx_core.burden.model.distributions import Beta, Gamma, Uncertain, check_bounds
+from tbdx_core.burden.model.propagation import Calculation
+
+
+class Entry(NamedTuple):
+    """What a user gave for one field. Without bounds, it is taken to be exact."""
+
+    best: float | None = None
+    lo: float | None = None
+    hi: float | None = None
+
+
+@dataclass(frozen=True)
+class Field:
+    quantity: Quantity
+    example: Entry
+    has_bounds: bool = False
+    is_optional: bool = False
+    default: Entry | None = None  # of an optional field
+
+    @property
+    def name(self) -> str:
+        return self.quantity.name
+
+    @property
+    def argument(self) -> str:
+        return self.name.replace("-", "_")
+
+    def read(self, entry: Entry) -> Uncertain | float | None:
+        quantity, label = self.quantity, self.quantity.label
+        if entry == Entry():
+            if not self.is_optional:
+                raise InputError(f"{label}: give a value.")
+            return self.default and self.read(self.default)
+        if entry.best is None or (entry.lo is None) != (entry.hi is None):
+            raise InputError(f"{label}: give a best estimate, with both its bounds or neither.")
+        best, lo, hi = (quantity.check(entry.best if each is None else each) for each in entry)
+        if not self.has_bounds:
+            return best
+        check_bounds(label, best, lo, hi)
+        value = (Beta if quantity.is_share else Gamma).between(best, lo, hi)
+        if not value.exists:
+            raise InputError(
+                f"{label}: a best estimate of {quantity.show(best)} is too near the limit of what "
+                "is possible to have these bounds. Move it, or narrow them."
+            )
+        return value
+
+
+class Output(NamedTuple):
+    label: str
+    kind: Literal["count", "share", "number"] = "count"
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Findings:
+    estimates: Mapping[str, Estimate]
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Calculator:
+    name: str
+    title: str
+    explanation: str
+    method: Callable[..., Calculation]  # takes the fields by name
+    fields: tuple[Field, ...]
+    outputs: Mapping[str, Output]
+    example_source: str = "The example is invented."
+
+    @property
+    def example(self) -> dict[str, Entry]:
+        return {field.name: field.example for field in self.fields}
+
+    def run(self, entries: Mapping[str, Entry], taylor: bool = False) -> Findings:
+        """With `taylor`, by WHO's series wherever simulation bears it out."""
+        given = {f.argument: f.read(entries.get(f.name, Entry())) for f in self.fields}
+        calculation = self.method(**given)
+        estimates, notes = {}, []
+        for name, derived in calculation.measures.items():
+            series = derived.by_taylor() if taylor else None
+            estimates[name] = series or derived.by_simulation()
+            if taylor and not series:
+                notes.append(
+                    f"{self.outputs[name].label}: the Taylor series does not hold for these "
+                    "inputs, so the simulation is shown."
+                )
+        if all(each.hi - each.lo <= 1e-9 * each.hi for each in estimates.values()):
+            notes.append("These inputs carry no uncertainty, so the interval has no width.")
+        return Findings(estimates, calculation.warnings, tuple(notes))

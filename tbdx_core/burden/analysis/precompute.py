@@ -1,0 +1,24 @@
+"""Rebuilding the inputs of the correction from WHO's files."""
+
+from pathlib import Path
+
+from tbdx_core.base.errors import InputError
+from tbdx_core.burden.inputs.who import read_extrapulmonary, read_incidence, read_methods
+from tbdx_core.burden.store.incidence import write_burden_inputs
+from tbdx_core.diagnosis.inputs.who import dated
+from tbdx_core.diagnosis.store.precomputed import shipped
+from tbdx_core.tables.reading import read_file
+
+
+def precompute(estimates: Path, notifications: Path, methods: Path, folder: Path) -> int:
+    """Returns the number of country-years written."""
+    table = (
+        read_incidence(read_file(estimates))
+        .join(read_extrapulmonary(read_file(notifications), shipped().countries), how="inner")
+        .join(read_methods(read_file(methods)), how="inner")
+    )
+    if table.empty:
+        raise InputError("The three files have no country and year in common.")
+    source = dated("WHO TB burden estimates", estimates)
+    write_burden_inputs(folder, table.sort_index().reset_index(), source)
+    return len(table)

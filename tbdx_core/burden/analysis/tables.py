@@ -1,0 +1,95 @@
+"""WHO's methods that take a table, each with an invented example, and findings as a table."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from tbdx_core.base.interval import Estimate
+from tbdx_core.burden.analysis.forms import Findings, Output
+from tbdx_core.burden.inputs.tables import RESISTANCE_COLUMNS
+from tbdx_core.burden.model.capture_recapture import CaseLists, ListModel
+from tbdx_core.burden.model.resistance import pooled_resistance
+
+LIST_OUTPUTS = {
+    "total": Output("All cases"),
+    "unlisted": Output("Cases on no list"),
+    "completeness": Output("Cases on at least one list", "share"),
+}
+RESISTANCE_OUTPUTS = {
+    "fluoroquinolone_share": Output(
+        "Also resistant to fluoroquinolones", "share", "of rifampicin-resistant cases"
+    )
+}
+_NEARLY_AS_GOOD = 2  # in AIC
+
+
+def example_lists() -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "register": [1, 0, 0, 1, 1, 0, 1],
+            "laboratories": [0, 1, 0, 1, 0, 1, 1],
+            "hospitals": [0, 0, 1, 0, 1, 1, 1],
+            "count": [410, 96, 88, 620, 170, 45, 260],
+        }
+    )
+
+
+def example_resistance_tests() -> pd.DataFrame:
+    rows = [("North", 420, 71, 2600), ("Centre", 150, 18, 900), ("South", 60, 15, 1400)]
+    return pd.DataFrame(rows, columns=["area", *RESISTANCE_COLUMNS])
+
+
+def dependence(lists: CaseLists, model: ListModel) -> str:
+    pairs = (f"{lists.names[first]} with {lists.names[second]}" for first, second in model.pairs)
+    return "; ".join(pairs) or "none"
+
+
+def list_findings(lists: CaseLists, models: Sequence[ListModel]) -> Findings:
+    """Of the first model, which has the lowest AIC."""
+    chosen, warnings = models[0], []
+    total, lo, hi = chosen.total
+    if chosen.fits_poorly:
+        warnings.append(
+            f"This model fits the overlaps poorly (deviance {chosen.deviance:.1f} on "
+            f"{chosen.degrees_of_freedom} degrees of freedom), so do not rely on its total."
+        )
+    rivals = [model.total.mean for model in models if model.aic < chosen.aic + _NEARLY_AS_GOOD]
+    if not lo <= min(rivals) <= max(rivals) <= hi:
+        warnings.append(
+            f"Models that fit nearly as well give totals from {min(rivals):.0f} to "
+            f"{max(rivals):.0f}, so the interval is too narrow."
+        )
+    if chosen.unlisted.mean > lists.observed:
+        warnings.append(
+            "Most of this total is on no list, so it rests on the model more than on the data."
+        )
+    choice = f" It has the lowest AIC of the {len(models)} that can be estimated."
+    return Findings(
+        {
+            "total": chosen.total,
+            "unlisted": chosen.unlisted,
+            "completeness": Estimate(*(lists.observed / each for each in (total, hi, lo))),
+        },
+        tuple(warnings),
+        (
+            f"{lists.observed:.0f} cases are listed. Lists that depend on each other in this "
+            f"model: {dependence(lists, chosen)}.{choice * (len(models) > 1)}",
+        ),
+    )
+
+
+def models_table(lists: CaseLists, models: Sequence[ListModel]) -> pd.DataFrame:
+    return pd.DataFrame(
+        [(dependence(lists, m), *m.total, m.aic, m.deviance, m.degrees_of_freedom) for m in models],
+        columns=["dependence", *Estimate._fields, "aic", "deviance", "degrees_of_freedom"],
+    )
+
+
+def resistance_findings(tests: pd.DataFrame) -> Findings:
+    tested, resistant, incidence = tests[list(RESISTANCE_COLUMNS)].to_numpy().T
+    return Findings({"fluoroquinolone_share": pooled_resistance(resistant, tested, incidence)})
+
+
+def findings_table(findings: Findings) -> pd.DataFrame:
+    rows = [(name, *estimate) for name, estimate in findings.estimates.items()]
+    return pd.DataFrame(rows, columns=["measure", *Estimate._fields])

@@ -1,0 +1,1 @@
+"""tbdx burden. Each subcommand imports what it needs only when it runs."""

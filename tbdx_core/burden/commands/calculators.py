@@ -1,0 +1,152 @@
+"""tbdx burden"""
+
+from collections.abc import Callable
+from inspect import Parameter, Signature
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from tbdx_core.base import locations
+from tbdx_core.burden.analysis.calculators import CALCULATORS
+from tbdx_core.burden.analysis.forms import Calculator, Entry, Field, Findings
+from tbdx_core.burden.model.capture_recapture import Interactions, fit_models
+from tbdx_core.burden.model.correction import Basis
+from tbdx_core.diagnosis.commands import options
+from tbdx_core.diagnosis.model.prevalence import BASE_CASE
+from tbdx_core.diagnosis.model.refit import DEFAULT_SEED
+from tbdx_core.display.console import note, print_table
+
+app = typer.Typer(
+    help="WHO's burden methods, and what false positives do to them. Each prints "
+    "measure,mean,lo,hi. Shares are 0–1.",
+    rich_markup_mode=None,
+)
+
+
+@app.command()
+def country(
+    area: Annotated[str, Argument(help="A country or a group, by code or name.")],
+    year: options.Year = None,
+    incidence_from: Annotated[
+        Basis | None,
+        Option(help="What incidence rests on. By default, what WHO's method for the country does."),
+    ] = None,
+    prevalence: options.Prevalence = str(BASE_CASE),
+    spec: options.Spec = "main",
+    assumptions: options.Assumptions = None,
+    seed: options.Seed = DEFAULT_SEED,
+) -> None:
+    """Coverage and deaths, without false positives."""
+    from tbdx_core.burden.analysis.comparison import with_published_incidence
+    from tbdx_core.burden.reports.coverage import caveat, explanations, serious_flags
+
+    dataset, _ = options.load_dataset(None, year)
+    settings = options.settings_for(dataset, prevalence, spec, assumptions, None, None, seed)
+    found = with_published_incidence(settings, dataset.find(area), incidence_from)
+    warnings = (*serious_flags(found), *found.warnings)
+    _print(Findings(found.estimates(), warnings, (caveat(settings), *explanations(found))))
+
+
+def _command(calculator: Calculator) -> Callable[..., None]:
+    """The first bounds are given as --lo and --hi, and later ones as --NAME-lo and --NAME-hi."""
+    first = next((field for field in calculator.fields if field.has_bounds), None)
+
+    def command(**given: float | None) -> None:
+        entries = {
+            field.name: Entry(*(given.get(f"{field.argument}_{part}") for part in Entry._fields))
+            for field in calculator.fields
+        }
+        _print(calculator.run(entries, bool(given["taylor"])))
+
+    parameters = [p for field in calculator.fields for p in _options(field, field is first)]
+    switch = Option("--taylor", help="Use WHO's second-order Taylor series, not simulation.")
+    parameters.append(_parameter("taylor", Annotated[bool, switch], False))
+    command.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
+    return command
+
+
+def _options(field: Field, has_short_bounds: bool) -> list[Parameter]:
+    quantity, prefix = field.quantity, "--" if has_short_bounds else f"--{field.name}-"
+    described = {"best": (f"--{field.name}", f"{quantity.label}. {quantity.help}".strip())}
+    if field.has_bounds:
+        described["lo"] = (f"{prefix}lo", "Its lower 95% bound.")
+        described["hi"] = (f"{prefix}hi", "Its upper 95% bound.")
+    metavar = "SHARE" if quantity.is_share else "N"
+    return [
+        _parameter(
+            f"{field.argument}_{part}",
+            Annotated[float | None, Option(flag, help=text, metavar=metavar)],
+            Parameter.empty if part == "best" and not field.is_optional else None,
+        )
+        for part, (flag, text) in described.items()
+    ]
+
+
+def _parameter(name: str, annotation: Any, default: object) -> Parameter:
+    return Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+
+
+for _each in CALCULATORS.values():
+    app.command(_each.name, help=f"{_each.title}.\n\n{_each.explanation}")(_command(_each))
+
+
+@app.command()
+def lists(
+    file: Annotated[
+        Path, Argument(help="A column of 1s and 0s for each list, and a column named count.")
+    ],
+    interactions: Annotated[
+        Interactions,
+        Option(help="Which lists depend on each other: none, all pairs, or the best set by AIC."),
+    ] = "best",
+) -> None:
+    """Incidence from three or more case lists."""
+    from tbdx_core.burden.analysis.tables import list_findings
+    from tbdx_core.burden.inputs.tables import read_case_lists
+    from tbdx_core.tables.reading import read_file
+
+    case_lists = read_case_lists(read_file(file))
+    _print(list_findings(case_lists, fit_models(case_lists, interactions)))
+
+
+@app.command()
+def fluoroquinolone(
+    file: Annotated[
+        Path, Argument(help="A row for each area, with tested, resistant and rr_incidence.")
+    ],
+) -> None:
+    """Fluoroquinolone resistance, pooled over areas."""
+    from tbdx_core.burden.analysis.tables import resistance_findings
+    from tbdx_core.burden.inputs.tables import read_resistance_tests
+    from tbdx_core.tables.reading import read_file
+
+    _print(resistance_findings(read_resistance_tests(read_file(file))))
+
+
+@app.command()
+def precompute(
+    estimates: Annotated[Path, Argument(help="WHO's TB_burden_countries file.")],
+    notifications: Annotated[Path, Argument(help="WHO's TB_notifications file.")],
+    methods: Annotated[Path, Argument(help="A table with the columns iso3 and source.inc.")],
+    output: Annotated[
+        Path | None, Option(help="The folder to write. By default, the one in use.")
+    ] = None,
+) -> None:
+    """Rebuild the inputs of `country` from WHO's files."""
+    from tbdx_core.burden.analysis import precompute as rebuild
+
+    folder = output or locations.precomputed()
+    written = rebuild.precompute(estimates, notifications, methods, folder)
+    note(f"Wrote the inputs for {written:,} country-years to {folder}.")
+
+
+def _print(findings: Findings) -> None:
+    from tbdx_core.burden.analysis.tables import findings_table
+
+    for text in findings.notes:
+        note(text)
+    for text in findings.warnings:
+        note(f"Warning: {text}")
+    print_table(findings_table(findings))

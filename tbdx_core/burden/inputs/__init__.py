@@ -1,0 +1,1 @@
+"""WHO's estimates, and the tables that users bring to the burden methods."""

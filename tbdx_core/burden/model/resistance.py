@@ -1,0 +1,72 @@
+"""Rifampicin-resistant incidence and deaths, and fluoroquinolone resistance (sections 8, 9)."""
+
+import numpy as np
+from scipy.special import betaincinv
+
+from tbdx_core.base.arrays import Array
+from tbdx_core.base.errors import InputError
+from tbdx_core.base.interval import Estimate
+from tbdx_core.burden.model.distributions import BOUNDS, Uncertain
+from tbdx_core.burden.model.propagation import Calculation, Derived
+
+
+def resistant_incidence(
+    incidence: Uncertain,
+    new: Uncertain,
+    previous: Uncertain,
+    relapses: float,
+    retreated: float,
+    relapse_risk: float | None = None,
+) -> Calculation:
+    """I·[(1 − f)·pₙ·((1 − r) + r·ρ) + f·pᵣ], from the shares resistant among new and previously
+    treated patients.
+
+    The appendix gives no value for ρ. By default relapses are as often resistant as other
+    previously treated patients, so that ρ = pᵣ / pₙ.
+    """
+    if relapse_risk is not None and relapse_risk * new.best > 1:
+        raise InputError("At this relative risk, more than 100% of relapses would be resistant.")
+
+    def share(new: Array, previous: Array) -> Array:
+        in_relapses = previous if relapse_risk is None else np.minimum(new * relapse_risk, 1)
+        at_first = (1 - relapses) * new + relapses * in_relapses
+        return (1 - retreated) * at_first + retreated * previous
+
+    return Calculation(
+        {
+            "resistant_share": Derived(share, new, previous, is_share=True),
+            "incidence_resistant": Derived(
+                lambda cases, *shares: cases * share(*shares), incidence, new, previous
+            ),
+        }
+    )
+
+
+def resistant_deaths(deaths: Uncertain, resistant: Uncertain, odds_ratio: Uncertain) -> Calculation:
+    """M·p·r / (1 − p + p·r), where r is the odds ratio of dying with resistance."""
+
+    def formula(deaths: Array, resistant: Array, odds_ratio: Array) -> Array:
+        weighted = resistant * odds_ratio
+        return deaths * weighted / np.maximum(1 - resistant + weighted, np.finfo(float).tiny)
+
+    return Calculation({"deaths_resistant": Derived(formula, deaths, resistant, odds_ratio)})
+
+
+def pooled_resistance(resistant: Array, tested: Array, incidence: Array) -> Estimate:
+    """The areas' shares resistant, weighted by their rifampicin-resistant incidence.
+
+    Errors are binomial. The bounds are Clopper and Pearson's, for the single sample that would be
+    as precise, so they stay within 0–1 even when no resistance is found.
+    """
+    if not incidence.any():
+        raise InputError("At least one area needs a rifampicin-resistant incidence above 0.")
+    weights, shares = incidence / incidence.sum(), resistant / tested
+    pooled = min(float(weights @ shares), 1.0)
+    variance = weights**2 @ (shares * (1 - shares) / tested)
+    size = pooled * (1 - pooled) / variance if variance else 1 / (weights**2 @ (1 / tested))
+    found, not_found = pooled * size, (1 - pooled) * size
+    return Estimate(
+        pooled,
+        float(betaincinv(found, not_found + 1, BOUNDS[0])) if found else 0.0,
+        float(betaincinv(found + 1, not_found, BOUNDS[1])) if not_found else 1.0,
+    )

@@ -1,0 +1,1 @@
+"""The burden figures in words."""

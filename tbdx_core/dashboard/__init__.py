@@ -1,1 +1,0 @@
-"""Shared state and widgets: the only part of the core that imports Streamlit."""

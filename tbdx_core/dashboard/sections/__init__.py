@@ -1,1 +1,0 @@
-"""The parts of pages. Each reads the view, calls the core and lays out the result."""

@@ -1,0 +1,46 @@
+"""A Stan fit of one area, as a worker runs it. It imports little, to start quickly."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from tbdx_core.diagnosis.fitting.area import fit_area
+from tbdx_core.diagnosis.model.notifications import Notifications
+from tbdx_core.diagnosis.model.priors import Priors
+from tbdx_core.sampling.engines import on_best_engine
+from tbdx_core.sampling.progress import Report
+from tbdx_core.sampling.stored_fit import StoredFit
+
+TASK = (
+    "tbdx_core.diagnosis.analysis.fit_task:run"  # stored with each job, so it must keep resolving
+)
+
+
+@dataclass(frozen=True)
+class FitRequest:
+    """All that a fit depends on, so that it opens even after its data have been replaced."""
+
+    area: str
+    name: str
+    source: str
+    year: int | None
+    reported: list[float]  # in the order of dataset.INPUTS
+    inputs: list[float]  # the same, as fitted
+    prevalence: float
+    spec: str
+    priors: dict[str, float]
+    seed: int
+    model_hash: str
+    engine: str | None = None
+
+
+def fit_now(request: FitRequest, report: Report) -> StoredFit:
+    area, priors = Notifications.of(*request.inputs), Priors.of(request.spec, request.priors)
+    fit, note = on_best_engine(
+        lambda engine: fit_area(engine, area, request.prevalence, priors, request.seed, report),
+        request.engine,
+    )
+    return StoredFit(asdict(request), fit, note)
+
+
+def run(payload: dict[str, Any], report: Report) -> bytes:
+    return fit_now(FitRequest(**payload), report).to_bytes()

@@ -1,0 +1,94 @@
+"""Weighing a scenario's false positives against its missed cases."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from tbdx_core.base.arrays import Draws
+from tbdx_core.base.interval import Estimate
+from tbdx_core.base.quantity import Quantity
+from tbdx_core.diagnosis.analysis.estimates import Estimates
+from tbdx_core.diagnosis.analysis.tables import estimates_table
+from tbdx_core.diagnosis.model.measures import MEASURES
+
+HARM_WEIGHT = Quantity(
+    "weight",
+    "A missed case is as bad as this many wrong diagnoses",
+    "A judgement, not a finding. Clinicians in the studies that the paper cites said about 2, and "
+    "the studies' authors argued for much more. Higher favours scenarios that miss less TB.",
+    0.5,
+    30,
+    0.5,
+    is_share=False,
+)
+DEFAULT_WEIGHT = 2.0
+_WEIGHTS_SEARCHED = (0.01, 1000.0)
+
+
+@dataclass(frozen=True)
+class BreakEven:
+    """At which weights on a missed case a scenario does less harm than today, on average."""
+
+    better: Literal["always", "never", "below", "above"]
+    weight: Estimate | None = None  # a limit is 0 or infinity where the interval is open
+
+
+def net_harm(results: Estimates, area: str, weight: float) -> Estimate:
+    """The change in false positives + weight × false negatives. Below zero is better than today."""
+    return _net_harm(results, area, _changes(results), weight)
+
+
+def break_even(results: Estimates, area: str) -> BreakEven:
+    """The weight at which mean net harm is zero, and those at which its two limits are."""
+    wrong, missed = (
+        results.of(area, name, change=True).mean for name in ("false_positive", "false_negative")
+    )
+    if wrong >= 0 and missed >= 0:
+        return BreakEven("never")
+    if wrong <= 0 and missed <= 0:
+        return BreakEven("always")
+    changes, weight = _changes(results), -wrong / missed
+
+    def crossing(towards: float, open_end: float) -> float:
+        """Going out from the break-even weight, where the interval first leaves out zero."""
+
+        def includes_zero(tried: float) -> bool:
+            harm = _net_harm(results, area, changes, tried)
+            return harm.lo <= 0 <= harm.hi
+
+        inside, outside = weight, towards
+        if includes_zero(outside):
+            return open_end
+        while abs(np.log(outside / inside)) > 0.004:
+            middle = float(np.sqrt(inside * outside))
+            inside, outside = (middle, outside) if includes_zero(middle) else (inside, middle)
+        return outside
+
+    least, most = _WEIGHTS_SEARCHED
+    limits = crossing(min(least, weight), 0.0), crossing(max(most, weight), np.inf)
+    return BreakEven("below" if missed > 0 else "above", Estimate(weight, *limits))
+
+
+def harm_table(results: Estimates, area: str, weight: float) -> pd.DataFrame:
+    """The changes in both errors, then net harm and, where there is one, the break-even weight."""
+    table = estimates_table(results, [area], ("false_positive", "false_negative"), change=True)
+    extra = {
+        "net_harm": net_harm(results, area, weight),
+        "break_even_weight": break_even(results, area).weight,
+    }
+    rows = [
+        table[:1].assign(measure=name, **each._asdict()) for name, each in extra.items() if each
+    ]
+    return pd.concat([table, *rows], ignore_index=True).assign(weight=weight)
+
+
+def _changes(results: Estimates) -> list[Draws]:
+    measures = (MEASURES["false_positive"], MEASURES["false_negative"])
+    return [measure.of(results.people) - measure.of(results.today.people) for measure in measures]
+
+
+def _net_harm(results: Estimates, area: str, changes: list[Draws], weight: float) -> Estimate:
+    wrong, missed = changes
+    return Estimate.of(results.draws(area, lambda harm: harm, [wrong + weight * missed]))

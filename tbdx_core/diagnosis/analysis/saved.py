@@ -1,0 +1,110 @@
+"""An analysis as one JSON file: its data, assumptions and scenarios. See docs/formats.md."""
+
+import base64
+import json
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tbdx_core.base.archive import archive_bytes, read_archive
+from tbdx_core.base.errors import InputError
+from tbdx_core.diagnosis.analysis.settings import AreaFit, Settings
+from tbdx_core.diagnosis.analysis.view import View, from_link, link_parameters
+from tbdx_core.diagnosis.inputs.dataset import INPUTS, OPTIONAL, Dataset, Group, LeftOut
+from tbdx_core.diagnosis.inputs.own.areas import Upload
+from tbdx_core.diagnosis.store.precomputed import checksum, shipped
+
+FORMAT, FORMAT_VERSION = "tbdx analysis", 1
+_DAMAGED = "This saved analysis is damaged, or has been edited. Use another copy of it."
+
+
+def save(view: View) -> bytes:
+    settings, fit = view.settings, view.settings.fit
+    analysis = {
+        # WHO's data and every prior are written out, since a later tbdx may ship others.
+        "datasets": [
+            _dataset_fields(d) for d in (view.datasets if view.upload else [settings.dataset])
+        ],
+        "notes": view.upload.notes if view.upload else [],
+        "year": settings.dataset.year,
+        "area": view.area,
+        "priors": settings.priors.as_dict(),
+        "link": {k: v for k, v in link_parameters(view).items() if k not in ("area", "year")},
+        "fit": fit
+        and base64.b64encode(archive_bytes([fit.id, fit.area, fit.inputs], fit.draws)).decode(),
+    }
+    file = {"format": FORMAT, "format_version": FORMAT_VERSION, "sha256": _checksum(analysis)}
+    return json.dumps(file | {"analysis": analysis}, ensure_ascii=False).encode()
+
+
+def reopen(content: bytes) -> View:
+    try:
+        file = json.loads(content)
+        is_ours = isinstance(file, dict) and file.get("format") == FORMAT
+    except (ValueError, RecursionError):
+        if FORMAT.encode() in content[:100]:
+            raise InputError(_DAMAGED) from None
+        is_ours = False
+    if not is_ours:
+        raise InputError("This is not an analysis saved by tbdx. Those have names ending in .tbdx.")
+    try:
+        if file["format_version"] > FORMAT_VERSION:
+            raise InputError("This analysis was saved by a newer tbdx. Upgrade tbdx to open it.")
+        if file["sha256"] != _checksum(file["analysis"]):
+            raise InputError(_DAMAGED)
+        return _view(file["analysis"])
+    except InputError:
+        raise
+    except (KeyError, TypeError, ValueError):
+        raise InputError(_DAMAGED) from None
+
+
+def _checksum(analysis: object) -> str:
+    return checksum(json.dumps(analysis, sort_keys=True).encode())
+
+
+def _view(analysis: dict[str, Any]) -> View:
+    read = Upload(tuple(map(_dataset, analysis["datasets"])), tuple(analysis["notes"]))
+    data = read.dataset(analysis["year"])
+    ours = shipped().dataset(data.year) if data.year in shipped().years else None
+    if ours and replace(data, is_shipped=True) == ours:
+        view = View(Settings(ours))
+    else:
+        view = View(Settings(data), upload=read)
+    view, problems = from_link(analysis["link"], view.with_area(data.find(analysis["area"], True)))
+    if problems:
+        raise InputError(_DAMAGED)
+    view = view.assuming(analysis["priors"])
+    if analysis["fit"]:
+        (fit_id, area, inputs), draws = read_archive(base64.b64decode(analysis["fit"]))
+        fit = AreaFit(fit_id, area, tuple(inputs), draws)
+        view = view.with_settings(replace(view.settings, fit=fit))
+    return view
+
+
+def _dataset_fields(data: Dataset) -> dict[str, Any]:
+    return {
+        "source": data.source,
+        "year": data.year,
+        "is_countries": data.is_countries,
+        "months_covered": data.months_covered,
+        "codes": data.areas.index.tolist(),
+        "areas": data.areas.astype(object).replace({np.nan: None}).to_dict("list"),
+        "groups": [[code, asdict(group)] for code, group in data.groups.items()],
+        "left_out": [[code, asdict(area)] for code, area in data.left_out.items()],
+    }
+
+
+def _dataset(fields: dict[str, Any]) -> Dataset:
+    areas = pd.DataFrame(fields["areas"], pd.Index(fields["codes"], name="area"))
+    return Dataset(
+        source=fields["source"],
+        year=fields["year"],
+        areas=areas.astype(dict.fromkeys((*INPUTS, *OPTIONAL), float)),
+        groups={code: Group(g["name"], tuple(g["members"])) for code, g in fields["groups"]},
+        left_out={code: LeftOut(**area) for code, area in fields["left_out"]},
+        is_countries=fields["is_countries"],
+        months_covered=fields["months_covered"],
+    )

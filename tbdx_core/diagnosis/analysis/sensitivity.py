@@ -1,0 +1,99 @@
+"""What an estimate rests on: partial rank correlations, a tornado, and other specifications."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from tbdx_core.base.arrays import Array, Draws
+from tbdx_core.diagnosis.analysis.estimates import estimates
+from tbdx_core.diagnosis.analysis.posterior import AREAS_AT_ONCE, prevalence_mix
+from tbdx_core.diagnosis.analysis.settings import Settings
+from tbdx_core.diagnosis.analysis.tables import estimates_table, with_settings
+from tbdx_core.diagnosis.model.cascade import Model, people_today, people_under
+from tbdx_core.diagnosis.model.influence import prcc
+from tbdx_core.diagnosis.model.measures import MEASURES
+from tbdx_core.diagnosis.model.prevalence import BASE_CASE, LEVELS
+from tbdx_core.diagnosis.model.priors import PARAMETERS, PREVALENCE, SPECIFICATIONS, UNCERTAIN
+from tbdx_core.diagnosis.model.refit import prior_scores, with_thresholds
+
+_QUANTITIES = {**PARAMETERS, PREVALENCE.name: PREVALENCE}
+
+
+def prcc_table(settings: Settings, area: str, measures: Sequence[str]) -> pd.DataFrame:
+    """Strongest first for each measure. Prevalence is among the parameters if it is uncertain.
+
+    The threshold is not: given the others, the notifications all but fix it. One area uses its own
+    draws. In a group, each draw gives every member the same parameters, as if they were the truth.
+    """
+    if area in settings.data.groups:
+        levels = prevalence_mix(settings.prevalence)
+        prevalence = np.repeat(list(levels), list(levels.values()))
+        model = Model(settings.priors.at(prior_scores(settings.seed)), settings.priors, prevalence)
+        people = _people(model, settings, area)
+    else:
+        results = estimates(settings, area)
+        (_, model), people = results.posterior.model(0), results.people[:, 0]
+    parameters = {p.name: model.draws[p.name].ravel() for p in UNCERTAIN}
+    if settings.prevalence is None:
+        parameters[PREVALENCE.name] = np.asarray(model.prevalence)
+    tables = []
+    for measure in measures:
+        found = prcc(np.array(list(parameters.values())), MEASURES[measure].of(people))
+        table = _labelled(settings, area, measure, list(parameters))
+        table[["prcc", "lo", "hi"]] = found
+        tables.append(table.sort_values("prcc", key=abs, ascending=False, kind="stable"))
+    return with_settings(pd.concat(tables, ignore_index=True), settings)
+
+
+def tornado_table(settings: Settings, area: str, measure: str) -> pd.DataFrame:
+    """The measure with one parameter at a time at its prior's 95% limits, widest first.
+
+    The others stay at their centres, and the threshold is fitted again each time. Prevalence goes
+    over the paper's range, or further if that is what is assumed.
+    """
+    count, centre = len(UNCERTAIN), settings.prevalence or BASE_CASE
+    one_each = 1.96 * np.eye(count, count + 1)  # the spare column is for prevalence
+    scores = np.hstack([-one_each, one_each, np.zeros((count, 1))])
+    prevalence = np.full(scores.shape[1], centre)
+    prevalence[[count, -2]] = min(LEVELS[0], centre), max(LEVELS[-1], centre)
+    model = Model(settings.priors.at(scores), settings.priors, prevalence)
+    outcome = MEASURES[measure].of(_people(model, settings, area))
+
+    values = np.array([*model.draws.values(), prevalence])
+    table = _labelled(settings, area, measure, [*model.draws, PREVALENCE.name]).assign(
+        low_value=np.diag(values),
+        high_value=np.diag(values[:, count + 1 :]),
+        at_low=outcome[: count + 1],
+        at_high=outcome[count + 1 : -1],
+        at_centre=outcome[-1],
+    )
+    width = np.ptp(table[["at_low", "at_high", "at_centre"]].to_numpy(), axis=1)
+    return with_settings(table.iloc[np.argsort(-width, kind="stable")], settings)
+
+
+def specifications_table(settings: Settings, area: str, measures: Sequence[str]) -> pd.DataFrame:
+    tables = (
+        estimates_table(estimates(settings.with_spec(spec), area), [area], measures)
+        for spec in SPECIFICATIONS
+    )
+    return pd.concat(tables, ignore_index=True)
+
+
+def _people(model: Model, settings: Settings, area: str) -> Array:
+    """Summed over members, as (outcome, draw), with each member's threshold fitted to its data."""
+    rows = settings.data.rows(area)
+    total: Draws = np.zeros(1)
+    for start in range(0, len(rows), AREAS_AT_ONCE):
+        areas = settings.data.notifications[rows[start : start + AREAS_AT_ONCE]]
+        fitted = with_thresholds(model, areas)
+        total = total + people_under(
+            settings.levers, fitted, areas, people_today(fitted, areas)
+        ).sum(1)
+    return total
+
+
+def _labelled(settings: Settings, area: str, measure: str, parameters: list[str]) -> pd.DataFrame:
+    columns = {"area": area, "name": settings.data.name(area), "measure": measure}
+    labels = [_QUANTITIES[name].label for name in parameters]
+    return pd.DataFrame(columns | {"parameter": parameters, "label": labels})

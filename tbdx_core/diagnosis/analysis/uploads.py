@@ -1,0 +1,73 @@
+"""A file of either kind, WHO's or the user's own, as datasets ready for analysis."""
+
+from collections.abc import Mapping, Sequence
+
+from tbdx_core.base.errors import InputError
+from tbdx_core.diagnosis.inputs import who
+from tbdx_core.diagnosis.inputs.dataset import Dataset
+from tbdx_core.diagnosis.inputs.flags import Flag
+from tbdx_core.diagnosis.inputs.own.areas import Upload, read_areas
+from tbdx_core.diagnosis.inputs.own.layout import find_layout
+from tbdx_core.diagnosis.store.precomputed import shipped
+from tbdx_core.tables.sheet import Sheet
+
+_WHO_SOURCE = "WHO TB notifications, from your file"
+
+
+def read_upload(
+    sheets: list[Sheet],
+    columns: Mapping[str, Sequence[str]] | None = None,
+    strict_blanks: bool = False,
+    sheet: str | None = None,
+) -> Upload:
+    if not who.is_who_file(sheets):
+        return read_areas(find_layout(sheets, columns, sheet), strict_blanks)
+    if columns:
+        raise InputError("This is WHO's notification file, whose columns need no matching.")
+    notifications, countries = who.read_notifications(sheets), shipped().countries
+    datasets, notes = [], []
+    for year in sorted(set(notifications["year"]), reverse=True):
+        try:
+            inputs = who.country_inputs(notifications, countries, year, strict_blanks)
+            inputs["population"] = shipped().population(year)
+            datasets.append(who.country_dataset(inputs.round(6), _WHO_SOURCE))
+        except InputError as error:
+            notes.append(str(error))
+    if not datasets:
+        raise InputError(notes[0])
+    return Upload(tuple(reversed(datasets)), tuple(notes))
+
+
+def dataset_for(
+    sheets: list[Sheet] | None,
+    year: int | None,
+    columns: Mapping[str, Sequence[str]],
+    strict_blanks: bool,
+    sheet: str | None = None,
+) -> tuple[Dataset, tuple[str, ...]]:
+    """One year of a file, or of WHO's shipped data, with notes on how it was read."""
+    if sheets is not None:
+        upload = read_upload(sheets, columns, strict_blanks, sheet)
+        return upload.dataset(year), upload.notes
+    if columns or sheet:
+        raise InputError("Columns and sheets can be chosen only for a file, and none was given.")
+    return shipped().dataset(year, strict_blanks), ()
+
+
+def coverage_notes(dataset: Dataset) -> list[str]:
+    """Who was left out of WHO's data and why, and where a blank was taken for zero."""
+    if not dataset.is_countries:
+        return []
+    blank = [code for code, area in dataset.left_out.items() if "blank" in area.reason]
+    small = [code for code in dataset.left_out if code not in blank]
+    zeroed = [code for code, flags in dataset.flags.items() if Flag.BLANK_AS_ZERO in flags]
+    lists = {
+        "Left out for a blank count": blank,
+        f"Left out for fewer than {who.FEWEST_DIAGNOSES} pulmonary diagnoses": small,
+        "A blank relapse or unknown-history count was read as zero": zeroed,
+    }
+    return [
+        f"{why} ({len(codes)}): {', '.join(map(dataset.name, codes))}."
+        for why, codes in lists.items()
+        if codes
+    ]

@@ -1,0 +1,186 @@
+"""Comparing areas: the map, the ranking, and confirmed against clinical diagnoses (Fig. 1).
+
+Each point carries its area's code as `customdata`, so that a click can open it.
+"""
+
+import numpy as np
+import pandas as pd
+
+from tbdx_core.display.chart_style import (
+    MUTED,
+    Figure,
+    Trace,
+    axis,
+    faint,
+    figure,
+    literal,
+    row_axis,
+    shades,
+    shortened,
+    whiskers,
+)
+from tbdx_core.display.numbers import whole
+from tbdx_core.display.palette import ACCENT
+
+# Longitude and latitude of the island states that are too small for the map's shapes.
+_ISLANDS = {
+    "COM": (43.3, -11.7),
+    "CPV": (-23.6, 15.1),
+    "DMA": (-61.4, 15.4),
+    "FSM": (158.2, 6.9),
+    "GRD": (-61.7, 12.1),
+    "KIR": (173.0, 1.4),
+    "LCA": (-61.0, 13.9),
+    "MDV": (73.5, 4.2),
+    "MHL": (171.2, 7.1),
+    "MUS": (57.6, -20.3),
+    "PLW": (134.6, 7.5),
+    "STP": (6.6, 0.2),
+    "TON": (-175.2, -21.2),
+    "TUV": (179.2, -8.5),
+    "VCT": (-61.2, 13.3),
+    "WSM": (-172.4, -13.6),
+}
+
+
+def _points(table: pd.DataFrame) -> Trace:
+    warning = np.where(table["warning"] == "", "", "<br>⚠ " + table["warning"])
+    return {
+        "customdata": [[code] for code in table["area"]],
+        "hovertext": (
+            "<b>" + table["name"].map(literal) + "</b><br>" + table["text"] + warning
+        ).tolist(),
+        "hoverinfo": "text",
+    }
+
+
+def world_map(table: pd.DataFrame, hue: str, tick_format: str) -> Figure:
+    """`table` has area, name, mean, text and warning."""
+    islands = table[table["area"].isin(_ISLANDS)]
+    sound = table.loc[table["warning"] == "", "mean"]  # a doubtful outlier must not set the scale
+    scale = sound if len(sound) > 1 else table["mean"]
+    traces = [
+        {
+            "type": "choropleth",
+            "locations": table["area"].tolist(),
+            "z": table["mean"].tolist(),
+            "coloraxis": "coloraxis",
+            "marker": {"line": {"color": faint(MUTED, 0.7), "width": 0.4}},
+            **_points(table),
+        },
+        {
+            "type": "scattergeo",
+            "lon": [_ISLANDS[code][0] for code in islands["area"]],
+            "lat": [_ISLANDS[code][1] for code in islands["area"]],
+            "marker": {
+                "color": islands["mean"].tolist(),
+                "coloraxis": "coloraxis",
+                "size": 8,
+                "line": {"color": MUTED, "width": 1},
+            },
+            **_points(islands),
+        },
+    ]
+    return figure(
+        traces,
+        380,
+        geo={
+            "projection": {"type": "natural earth", "rotation": {"lon": 35}},
+            "lataxis": {"range": [-56, 78]},
+            "lonaxis": {"range": [-120, 190]},
+            "showframe": False,
+            "showcoastlines": False,
+            "showlakes": False,
+            "showland": True,
+            "landcolor": faint(MUTED, 0.2),
+            "bgcolor": "rgba(0,0,0,0)",
+        },
+        coloraxis={
+            "colorscale": shades(hue),
+            "cmin": scale.min(),
+            "cmax": scale.max(),
+            "colorbar": {
+                "orientation": "h",
+                "y": 0,
+                "yanchor": "top",
+                "thickness": 10,
+                "len": 0.7,
+                "nticks": 6,
+                "tickformat": tick_format,
+                "tickfont": {"size": 14},
+            },
+        },
+    )
+
+
+def ranking(table: pd.DataFrame, hue: str, tick_format: str, chosen: str = "") -> Figure:
+    """Rows in the order given. `table` has area, name, mean, lo, hi, text and warning."""
+    is_dimmed = (table["area"] != chosen) & (chosen in set(table["area"]))
+    labels = [
+        ("⚠ " if row.warning else "")
+        + ("<b>{}</b>" if row.area == chosen else "{}").format(shortened(row.name))
+        for row in table.itertuples()
+    ]
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "x": table["mean"].tolist(),
+        "y": list(range(len(table))),
+        "marker": {"color": np.where(is_dimmed, faint(hue, 0.35), faint(hue, 0.8)).tolist()},
+        "error_x": whiskers(table["mean"], table["lo"], table["hi"]),
+        **_points(table),
+    }
+    return figure(
+        [bars],
+        50 + 25 * len(table),
+        xaxis=axis(tickformat=tick_format, showgrid=True, nticks=5, tickangle=0),
+        yaxis=row_axis(labels),
+        bargap=0.3,
+    )
+
+
+def confirmed_against_clinical(inputs: pd.DataFrame, per_population: bool) -> Figure:
+    """`inputs` has area, name, confirmed, clinical and population. No count may be zero."""
+    scale = 100_000 / inputs["population"] if per_population else 1
+    x, y = inputs["confirmed"] * scale, inputs["clinical"] * scale
+    total = inputs["confirmed"] + inputs["clinical"]
+    text = (
+        inputs["confirmed"].map(whole)
+        + " confirmed, "
+        + inputs["clinical"].map(whole)
+        + " clinical"
+    )
+    largest = total.rank(ascending=False, method="first") <= 3
+    ends = [x.min(), x.max()]
+    traces: list[Trace] = [
+        {
+            "type": "scatter",
+            "mode": "lines",
+            "x": ends,
+            "y": ends,
+            "line": {"color": MUTED, "dash": "dot", "width": 1},
+            "hoverinfo": "skip",
+        },
+        {
+            "type": "scatter",
+            "mode": "markers+text",
+            "x": x.tolist(),
+            "y": y.tolist(),
+            "text": inputs["name"].map(shortened).where(largest, "").tolist(),
+            "textposition": "bottom center",
+            "marker": {
+                "size": (6 + 36 * np.sqrt(total / total.max())).tolist(),
+                "color": faint(ACCENT, 0.55),
+            },
+            **_points(inputs.assign(text=text, warning="")),
+        },
+    ]
+    unit = " per 100 000" if per_population else ""
+    return figure(
+        traces,
+        430,
+        xaxis=axis(
+            f"Confirmed by a test{unit}", type="log", dtick="D2", tickformat=",~r", showgrid=True
+        ),
+        yaxis=axis(f"Diagnosed clinically{unit}", type="log", dtick=1, tickformat=",~r"),
+    )

@@ -1,0 +1,115 @@
+"""What an estimate rests on: partial rank correlations, the tornado, and the studies."""
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from tbdx_core.diagnosis.charts.rates import roc_figure, roc_line
+from tbdx_core.diagnosis.model.priors import PARAMETERS, PREVALENCE
+from tbdx_core.diagnosis.model.studies import Study
+from tbdx_core.display.chart_style import (
+    LEGEND_ABOVE,
+    MUTED,
+    SERIES,
+    Figure,
+    Trace,
+    axis,
+    band,
+    faint,
+    figure,
+    literal,
+    row_axis,
+    tick_format,
+    upright,
+    whiskers,
+    wrapped,
+)
+from tbdx_core.display.palette import ACCENT, colour
+
+
+def correlations(table: pd.DataFrame) -> Figure:
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "x": table["prcc"].tolist(),
+        "y": list(range(len(table))),
+        "marker": {"color": faint(colour(table["measure"].iloc[0]), 0.8)},
+        "error_x": whiskers(table["prcc"], table["lo"], table["hi"]),
+        "hovertemplate": "%{x:.2f}<extra></extra>",
+    }
+    return figure(
+        [bars],
+        70 + 38 * len(table),
+        xaxis=axis("← lowers it · raises it →", range=[-1, 1], dtick=0.5, showgrid=True),
+        yaxis=row_axis(table["label"].map(wrapped).tolist()),
+        bargap=0.3,
+    )
+
+
+def tornado(table: pd.DataFrame) -> Figure:
+    """The two ends have a bar each, since both can lie on the same side."""
+    centre, measure = table["at_centre"].iloc[0], table["measure"].iloc[0]
+    ticks = tick_format(measure)
+    bars = [
+        {
+            "type": "bar",
+            "orientation": "h",
+            "name": name,
+            "base": centre,
+            "x": (table[column] - centre).tolist(),
+            "y": list(range(len(table))),
+            "marker": {"color": faint(colour(measure), opacity)},
+            "customdata": table[column].tolist(),
+            "hovertemplate": f"%{{customdata:{'.3' + ticks if ticks[0] == '~' else ticks}}}",
+        }
+        for name, column, opacity in (
+            ("At its low end", "at_low", 0.4),
+            ("At its high end", "at_high", 1),
+        )
+    ]
+    labels = []
+    for row in table.itertuples():
+        ends = (row.low_value, row.high_value)
+        is_share = PARAMETERS.get(row.parameter, PREVALENCE).is_share
+        low, high = (f"{end:.1%}" if is_share else f"{end:.2f}".replace("-", "−") for end in ends)
+        labels.append(wrapped(f"{row.label}, {low}\xa0to\xa0{high}".replace(".0%", "%")))
+    return figure(
+        bars,
+        70 + 40 * len(table),
+        xaxis=axis(tickformat=ticks, showgrid=True, side="top", tickangle=0),
+        yaxis=row_axis(labels),
+        showlegend=True,
+        legend=LEGEND_ABOVE | {"y": 0, "yanchor": "top"},
+        shapes=[upright(centre, dash="solid")],
+    )
+
+
+def _study_points(studies: Sequence[Study]) -> Trace:
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "name": "Studies, against culture",
+        "x": [1 - study.specificity for study in studies],
+        "y": [study.sensitivity for study in studies],
+        "marker": {"size": 11, "color": SERIES[1]},
+        "hovertext": [literal(study.name) for study in studies],
+        "hoverinfo": "text",
+    }
+
+
+def curves_and_studies(curves: Mapping[str, pd.DataFrame], studies: Sequence[Study]) -> Figure:
+    styles = ((ACCENT, "solid"), (MUTED, "dash"), (MUTED, "dot"), (SERIES[2], "solid"))
+    lines = [
+        roc_line(points, name, *style)
+        for (name, points), style in zip(curves.items(), styles, strict=False)
+    ]
+    return roc_figure([*lines, _study_points(studies)], 440)
+
+
+def fitted_roc(curve: pd.DataFrame, published: pd.DataFrame, studies: Sequence[Study]) -> Figure:
+    """`curve` has false_positive_rate, and sensitivity with its lo and hi."""
+    spread = band(
+        curve["false_positive_rate"], curve["lo"], curve["hi"].tolist(), faint(ACCENT, 0.2)
+    )
+    lines = [roc_line(curve, "Fitted", ACCENT), roc_line(published, "Published", MUTED, "dot")]
+    return roc_figure([spread, *lines, _study_points(studies)], 400)

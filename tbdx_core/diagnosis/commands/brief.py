@@ -1,0 +1,41 @@
+"""tbdx brief"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from tbdx_core.base.errors import InputError
+from tbdx_core.diagnosis.commands import options
+from tbdx_core.diagnosis.model.prevalence import BASE_CASE
+from tbdx_core.diagnosis.model.refit import DEFAULT_SEED
+from tbdx_core.display.console import note
+
+
+def brief(
+    area: Annotated[str, Argument(help="A country, a group, or one of your own areas.")],
+    output: Annotated[Path, Option("--output", "-o", help="The HTML file to write.")],
+    file: options.File = None,
+    year: options.Year = None,
+    prevalence: options.Prevalence = str(BASE_CASE),
+    spec: options.Spec = "main",
+    assumptions: options.Assumptions = None,
+    scenario: options.Scenario = None,
+    levers: options.Levers = None,
+    columns: options.Columns = None,
+    sheet: options.SheetName = None,
+    strict_blanks: options.StrictBlanks = False,
+    seed: options.Seed = DEFAULT_SEED,
+) -> None:
+    """Write a brief: one HTML file that opens offline and prints on two A4 pages."""
+    from tbdx_core.base.files import write_atomically
+    from tbdx_core.diagnosis.reports.brief import brief as written
+
+    if output.is_dir() or (file and output.resolve() == file.resolve()):
+        raise InputError(
+            f"The brief cannot replace {output}. Give another name, such as brief.html."
+        )
+    dataset, notes = options.load_dataset(file, year, columns, strict_blanks, sheet)
+    settings = options.settings_for(dataset, prevalence, spec, assumptions, scenario, levers, seed)
+    write_atomically(output, written(settings, dataset.find(area)).encode())
+    note("\n".join([*(notes if file else ()), f"Wrote {output}."]))

@@ -1,0 +1,44 @@
+"""tbdx estimate"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from tbdx_core.diagnosis.commands import options
+from tbdx_core.diagnosis.model.prevalence import BASE_CASE
+from tbdx_core.diagnosis.model.refit import DEFAULT_SEED
+from tbdx_core.display.console import print_estimates, progress_bar
+
+
+def estimate(
+    file: Annotated[
+        Path | None,
+        Argument(help="Your own table, or WHO's notification file.", show_default=False),
+    ] = None,
+    year: options.Year = None,
+    area: Annotated[
+        list[str] | None, Option(metavar="A", help="A code or a name. By default, all of them.")
+    ] = None,
+    prevalence: options.Prevalence = str(BASE_CASE),
+    spec: options.Spec = "main",
+    assumptions: options.Assumptions = None,
+    scenario: options.Scenario = None,
+    levers: options.Levers = None,
+    change: options.Change = False,
+    columns: options.Columns = None,
+    sheet: options.SheetName = None,
+    strict_blanks: options.StrictBlanks = False,
+    seed: options.Seed = DEFAULT_SEED,
+) -> None:
+    """Print every measure, with its 95% interval, as CSV."""
+    from tbdx_core.diagnosis.analysis.posterior import MANY_AREAS, posterior
+    from tbdx_core.diagnosis.analysis.tables import requested_table
+
+    dataset, notes = options.load_dataset(file, year, columns, strict_blanks, sheet)
+    settings = options.settings_for(dataset, prevalence, spec, assumptions, scenario, levers, seed)
+    codes = [dataset.find(name) for name in area or ()]
+    if len(dataset.areas) > MANY_AREAS and len(codes) != 1:
+        with progress_bar() as report:
+            posterior(settings, on_progress=lambda done, total: report("Fitting", done / total))
+    print_estimates(requested_table(settings, codes, change), notes)

@@ -1,0 +1,50 @@
+"""tbdx prcc and tbdx compare"""
+
+from typing import Annotated
+
+from typer import Option
+
+from tbdx_core.base.errors import unknown
+from tbdx_core.diagnosis.commands import options
+from tbdx_core.diagnosis.model.measures import MEASURES
+from tbdx_core.diagnosis.model.prevalence import BASE_CASE
+from tbdx_core.diagnosis.model.priors import RECONSTRUCTED
+from tbdx_core.diagnosis.model.refit import DEFAULT_SEED
+from tbdx_core.display.console import note, print_table
+
+
+def prcc(
+    area: Annotated[str, Option(metavar="A", help="A code or a name.")] = "ALL",
+    measures: Annotated[
+        list[str] | None, Option("--measure", metavar="M", help="By default, the two errors.")
+    ] = None,
+    file: options.File = None,
+    year: options.Year = None,
+    prevalence: options.Prevalence = str(BASE_CASE),
+    spec: options.Spec = "main",
+    assumptions: options.Assumptions = None,
+    columns: options.Columns = None,
+    seed: options.Seed = DEFAULT_SEED,
+) -> None:
+    """Print each parameter's partial rank correlation with a measure, strongest first."""
+    from tbdx_core.diagnosis.analysis.sensitivity import prcc_table
+
+    for name in measures or ():
+        if name not in MEASURES:
+            raise unknown("measure", name, MEASURES)
+    dataset, notes = options.load_dataset(file, year, columns)
+    settings = options.settings_for(dataset, prevalence, spec, assumptions, None, None, seed)
+    table = prcc_table(
+        settings, dataset.find(area), measures or ("false_positive", "false_negative")
+    )
+    note("\n".join([*notes, RECONSTRUCTED]))
+    print_table(table)
+
+
+def compare() -> None:
+    """Print our figure beside each one that the paper reports."""
+    from tbdx_core.diagnosis.analysis.published import comparison_with_paper
+
+    table = comparison_with_paper()
+    note(f"{RECONSTRUCTED} Only the rows whose role is 'check' are independent evidence.")
+    print_table(table)

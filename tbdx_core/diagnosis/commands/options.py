@@ -1,0 +1,101 @@
+"""Options that several commands share, and the settings that they add up to."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from tbdx_core.base.errors import InputError
+from tbdx_core.diagnosis.model.priors import ASSUMPTIONS, PREVALENCE, SPECIFICATIONS
+from tbdx_core.diagnosis.model.scenarios import LEVERS, PRESETS
+
+if TYPE_CHECKING:
+    from tbdx_core.diagnosis.analysis.settings import Settings
+    from tbdx_core.diagnosis.inputs.dataset import Dataset
+
+Year = Annotated[int | None, Option(help="By default the paper's 2023, or a file's latest.")]
+Prevalence = Annotated[
+    str,
+    Option(
+        metavar="P",
+        help=f"Among people evaluated: {PREVALENCE.low} to {PREVALENCE.high}, or 'uncertain'.",
+    ),
+]
+Spec = Annotated[str, Option(metavar="S", help=f"One of {', '.join(SPECIFICATIONS)}.")]
+Assumptions = Annotated[
+    list[str] | None,
+    Option(
+        "--set",
+        metavar="NAME=VALUE",
+        help="Change a prior's centre, and refit: "
+        f"{', '.join(name for name in ASSUMPTIONS if not name.endswith('_sd'))}. "
+        "NAME_sd sets its spread.",
+    ),
+]
+Scenario = Annotated[str | None, Option(metavar="S", help=f"One of {', '.join(PRESETS)}.")]
+Levers = Annotated[
+    list[str] | None,
+    Option("--lever", metavar="NAME=VALUE", help=f"Change practice: {', '.join(LEVERS)}."),
+]
+Change = Annotated[bool, Option("--change", help="Print the scenario's change from today instead.")]
+Seed = Annotated[int, Option(help="For all random numbers.")]
+File = Annotated[Path | None, Option(help="Your own table, or WHO's notification file.")]
+EngineName = Annotated[
+    str | None,
+    Option("--engine", metavar="cmdstan|embedded", help="By default, CmdStan if it is found."),
+]
+Columns = Annotated[
+    list[str] | None,
+    Option("--column", metavar="FIELD=HEADER", help="Match a column. Repeat to add columns up."),
+]
+SheetName = Annotated[str | None, Option("--sheet", help="The sheet of a workbook to read.")]
+StrictBlanks = Annotated[
+    bool, Option("--strict-blanks", help="Leave out areas with any blank count, as the paper does.")
+]
+
+
+def pairs(option: str, given: list[str] | None) -> list[tuple[str, str]]:
+    for text in given or ():
+        if "=" not in text:
+            raise InputError(f"{option} takes NAME=VALUE, not {text!r}.")
+    parts = (text.partition("=") for text in given or ())
+    return [(name.strip(), value.strip()) for name, _, value in parts]
+
+
+def named_values(option: str, given: list[str] | None) -> dict[str, str]:
+    return dict(pairs(option, given))
+
+
+def load_dataset(
+    file: Path | None,
+    year: int | None,
+    columns: list[str] | None = None,
+    strict_blanks: bool = False,
+    sheet: str | None = None,
+) -> tuple["Dataset", list[str]]:
+    """The data to analyse, with notes on what was left out or assumed."""
+    from tbdx_core.diagnosis.analysis.uploads import coverage_notes, dataset_for
+    from tbdx_core.tables.reading import read_file
+
+    chosen: dict[str, list[str]] = {}
+    for field, header in pairs("--column", columns):
+        chosen.setdefault(field, []).extend([header] if header else [])
+    dataset, notes = dataset_for(
+        read_file(file) if file else None, year, chosen, strict_blanks, sheet
+    )
+    return dataset, [*notes, *coverage_notes(dataset)]
+
+
+def settings_for(
+    dataset: "Dataset",
+    prevalence: str,
+    spec: str,
+    assumptions: list[str] | None,
+    scenario: str | None,
+    levers: list[str] | None,
+    seed: int,
+) -> "Settings":
+    from tbdx_core.diagnosis.analysis.settings import Settings
+
+    changes, pulled = named_values("--set", assumptions), named_values("--lever", levers)
+    return Settings.of(dataset, prevalence, spec, changes, scenario, pulled, seed)

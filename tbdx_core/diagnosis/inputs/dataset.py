@@ -1,0 +1,143 @@
+"""A checked table of areas for one year: WHO's countries, or a user's own districts."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from tbdx_core.base.arrays import Indices
+from tbdx_core.base.errors import InputError, unknown
+from tbdx_core.diagnosis.inputs.flags import Flag
+from tbdx_core.diagnosis.model.notifications import Notifications
+from tbdx_core.tables.sheet import folded
+
+ALL = "ALL"
+INPUTS = ("confirmed", "clinical", "hiv_share", "rdt_share")
+OPTIONAL = ("population", "evaluated", "rdt_positivity")  # NaN where unknown
+
+
+@dataclass(frozen=True)
+class Group:
+    name: str
+    members: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    name: str
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Equal when the content is, so that it can be part of a cache key. Never edit `areas`."""
+
+    source: str
+    year: int | None
+    areas: pd.DataFrame  # by code: name, parent (a group's code), INPUTS, OPTIONAL and flag
+    groups: Mapping[str, Group]  # ALL first
+    left_out: Mapping[str, LeftOut] = field(default_factory=dict)
+    is_countries: bool = True
+    is_shipped: bool = False
+    months_covered: int | None = None  # known only where a table gave periods
+
+    @cached_property
+    def digest(self) -> str:
+        content = (self.source, self.year, self.areas.to_csv(), self.groups, self.is_shipped)
+        return hashlib.sha256(repr(content).encode()).hexdigest()
+
+    def __hash__(self) -> int:
+        return hash(self.digest)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Dataset) and self.digest == other.digest
+
+    @cached_property
+    def notifications(self) -> Notifications:
+        return Notifications.of(*(self.areas[column] for column in INPUTS))
+
+    @cached_property
+    def codes(self) -> NDArray[np.object_]:
+        return self.areas.index.to_numpy(object)
+
+    @cached_property
+    def _row_of(self) -> dict[str, int]:
+        return {code: row for row, code in enumerate(self.codes)}
+
+    @cached_property
+    def names(self) -> dict[str, str]:
+        """Of everything that has estimates: groups, then areas."""
+        return {code: group.name for code, group in self.groups.items()} | dict(
+            self.areas["name"].items()
+        )
+
+    @cached_property
+    def flags(self) -> dict[str, tuple[Flag, ...]]:
+        return {code: Flag.parse(text) for code, text in self.areas["flag"].items()}
+
+    @property
+    def noun(self) -> str:
+        return "country" if self.is_countries else "area"
+
+    @property
+    def nouns(self) -> str:
+        return "countries" if self.is_countries else "areas"
+
+    def name(self, code: str) -> str:
+        return self.left_out[code].name if code in self.left_out else self.names[code]
+
+    def members(self, code: str) -> tuple[str, ...]:
+        return self.groups[code].members if code in self.groups else (code,)
+
+    def rows(self, code: str) -> Indices:
+        return np.array([self._row_of[member] for member in self.members(code)])
+
+    def surrounding_group(self, code: str) -> str:
+        """The group itself, or the region or province that an area lies in."""
+        return code if code in self.groups else self.areas.at[code, "parent"] or ALL
+
+    def inputs(self, code: str) -> tuple[float, ...]:
+        """An area's INPUTS. A group's counts are totals, and its shares are over all diagnoses."""
+        areas = self.notifications[self.rows(code)]
+        if code not in self.groups:
+            return tuple(column.item() for column in vars(areas).values())
+        shares = (
+            np.average(s, weights=areas.diagnosed) for s in (areas.hiv_share, areas.rdt_share)
+        )
+        return tuple(map(float, (areas.confirmed.sum(), areas.clinical.sum(), *shares)))
+
+    def population(self, code: str) -> float:
+        """NaN unless it is known for every member."""
+        return float(self.areas["population"].to_numpy()[self.rows(code)].sum())
+
+    def with_inputs(self, code: str, inputs: Sequence[float]) -> "Dataset":
+        if tuple(inputs) == self.inputs(code):
+            return self
+        areas = self.areas.copy()
+        areas.loc[code, [*INPUTS, "flag"]] = [*inputs, Flag.EDITED.value]
+        return replace(self, areas=areas, is_shipped=False)
+
+    def find(self, given: str, allow_left_out: bool = False) -> str:
+        """The code for a code or a name, in any letter case, with or without accents."""
+        names = self.names | {code: area.name for code, area in self.left_out.items()}
+        matches = [given] if given in names else []
+        for same in (str.casefold, folded):
+            wanted = same(given.strip())
+            matches = matches or [c for c, name in names.items() if wanted in (same(c), same(name))]
+        if not matches:
+            raise unknown("area", given, [*names.values(), *names])
+        if len(matches) > 1:
+            raise InputError(f"{given!r} could mean {' or '.join(map(repr, matches))}.")
+        if matches[0] in self.left_out and not allow_left_out:
+            raise InputError(self.why_left_out(matches[0]))
+        return matches[0]
+
+    def why_left_out(self, code: str) -> str:
+        area = self.left_out[code]
+        return (
+            f"{area.name} has no estimate{f' for {self.year}' if self.year else ''}: {area.reason}."
+        )

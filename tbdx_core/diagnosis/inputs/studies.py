@@ -1,0 +1,31 @@
+"""A user's own studies of clinical diagnosis, one 2×2 table to a row."""
+
+from tbdx_core.diagnosis.model.studies import Study
+from tbdx_core.tables.columns import named_columns
+from tbdx_core.tables.sheet import Sheet, TableError, at
+from tbdx_core.tables.totals import says_total
+
+CELLS = ("tp", "fn", "fp", "tn")
+MOST_STUDIES = 200
+
+
+def read_studies(sheets: list[Sheet]) -> list[Study]:
+    table = named_columns(sheets, "a table of studies", CELLS, ["study"], CELLS)
+    studies, problems = [], []
+    for number, row in table.iterrows():
+        if len(table) > 1 and says_total(row.get("study", "")):
+            problems.append(at(number, "study", "a total would count everyone twice. Remove it."))
+        elif blanks := [cell for cell in CELLS if row.isna()[cell]]:
+            problems += [at(number, cell, "it is blank. Write 0 for none.") for cell in blanks]
+        elif not (row["tp"] + row["fn"] and row["fp"] + row["tn"]):
+            problems.append(
+                f"Row {number} needs both culture-positive and culture-negative people."
+            )
+        else:
+            name = row.get("study") or f"Row {number}"
+            studies.append(Study.counted(name, *(int(row[cell]) for cell in CELLS)))
+    if not 1 <= len(table) <= MOST_STUDIES:
+        problems.append(f"The table must have from 1 to {MOST_STUDIES} studies.")
+    if problems:
+        raise TableError(problems)
+    return studies

@@ -1,0 +1,1 @@
+"""The paper's model of TB diagnosis, on plain arrays."""

@@ -1,0 +1,127 @@
+"""Equations 1–6 and 9–14: what becomes of the people evaluated for TB.
+
+The Stan twin is stan/functions/cascade.stan.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from tbdx_core.base.arrays import Array, Draws
+from tbdx_core.diagnosis.model.notifications import Notifications
+from tbdx_core.diagnosis.model.priors import UNCERTAIN, Priors
+from tbdx_core.diagnosis.model.roc import ClinicalStep, RocCurve, Unconfirmed
+from tbdx_core.diagnosis.model.scenarios import TODAY, Levers
+
+# What a fit draws: the uncertain parameters, then the area's clinical threshold.
+FITTED_LABELS = {p.name: p.label for p in UNCERTAIN} | {"threshold": "Readiness to diagnose"}
+FITTED = tuple(FITTED_LABELS)
+
+
+class Outcome(IntEnum):
+    """Where a person ends up: the first axis of every array of outcomes."""
+
+    CONFIRMED_TRUE = 0
+    CONFIRMED_FALSE = 1
+    CLINICAL_TRUE = 2
+    CLINICAL_FALSE = 3
+    MISSED = 4
+    CLEARED = 5
+
+
+@dataclass(frozen=True)
+class Model:
+    """Draws of the parameters, by name, with the values that a fit holds fixed."""
+
+    draws: Mapping[str, Draws]
+    priors: Priors
+    prevalence: Draws | float
+
+    @property
+    def curve(self) -> RocCurve:
+        return RocCurve(self.draws["roc_a"], self.priors["roc_b"])
+
+
+@dataclass(frozen=True)
+class FirstTest:
+    """The result of smear and rapid testing, as shares of everyone evaluated."""
+
+    true_positive: Draws
+    false_positive: Draws
+    unconfirmed: list[Unconfirmed]
+
+    @property
+    def confirmed(self) -> Draws:
+        return self.true_positive + self.false_positive
+
+
+def first_test(model: Model, areas: Notifications, levers: Levers = TODAY) -> FirstTest:
+    """Equations 1 and 2, in each stratum of test and HIV status."""
+    draws, tested = model.draws, 1 - model.priors["untested"]
+    rdt_share = areas.rdt_share + levers.rdt_scale_up * (1 - areas.rdt_share)
+    tests = (
+        ("smear", 1 - rdt_share, 0.0, None, None),
+        (
+            "rdt",
+            rdt_share,
+            draws["rdt_shift"],
+            levers.new_rdt_sensitivity,
+            levers.new_rdt_specificity,
+        ),
+    )
+    statuses = (("neg", 1 - areas.hiv_share, 0.0), ("pos", areas.hiv_share, draws["hiv_shift"]))
+
+    true_positive = false_positive = np.zeros(1)
+    unconfirmed = []
+    for test, test_share, test_shift, new_sensitivity, new_specificity in tests:
+        specificity = new_specificity or draws[f"{test}_specificity"]
+        for status, status_share, status_shift in statuses:
+            sensitivity = new_sensitivity or draws[f"{test}_sensitivity_hiv_{status}"]
+            with_tb = test_share * status_share * model.prevalence
+            without_tb = test_share * status_share * (1 - model.prevalence)
+            found = with_tb * (tested * sensitivity * (1 - draws["culture_negative"]))
+            mistaken = without_tb * (tested * (1 - specificity))
+            true_positive, false_positive = true_positive + found, false_positive + mistaken
+            unconfirmed.append(
+                Unconfirmed(with_tb - found, without_tb - mistaken, test_shift + status_shift)
+            )
+    return FirstTest(true_positive, false_positive, unconfirmed)
+
+
+def clinical_step(model: Model, areas: Notifications) -> ClinicalStep:
+    return ClinicalStep(first_test(model, areas).unconfirmed, model.curve)
+
+
+def cascade(model: Model, areas: Notifications, levers: Levers = TODAY) -> Array:
+    """Equations 1–6: each outcome's share of everyone evaluated, as (outcome, area, draw)."""
+    first, curve = first_test(model, areas, levers), model.curve
+    shares = np.zeros(
+        (len(Outcome), *np.broadcast(first.confirmed, model.draws["threshold"]).shape)
+    )
+    shares[Outcome.CONFIRMED_TRUE] = first.true_positive
+    shares[Outcome.CONFIRMED_FALSE] = first.false_positive
+    for stratum in first.unconfirmed:
+        z = model.draws["threshold"] + stratum.shift
+        if levers.clinical_cut:
+            z = ndtri((1 - levers.clinical_cut) * ndtr(z))
+        sensitivity = curve.sensitivity(z)
+        false_positive_rate = ndtr(z - levers.clinical_gain / curve.b)
+        shares[Outcome.CLINICAL_TRUE] += stratum.with_tb * sensitivity
+        shares[Outcome.CLINICAL_FALSE] += stratum.without_tb * false_positive_rate
+        shares[Outcome.MISSED] += stratum.with_tb * (1 - sensitivity)
+        shares[Outcome.CLEARED] += stratum.without_tb * (1 - false_positive_rate)
+    return shares
+
+
+def people_today(model: Model, areas: Notifications) -> Array:
+    """Equations 9–14: the number with each outcome, scaled to the diagnoses reported."""
+    shares = cascade(model, areas)
+    return shares * (areas.diagnosed / shares[: Outcome.MISSED].sum(axis=0))
+
+
+def people_under(levers: Levers, model: Model, areas: Notifications, today: Array) -> Array:
+    """The same people as `today`, evaluated under changed practice."""
+    return today if levers == TODAY else cascade(model, areas, levers) * today.sum(axis=0)

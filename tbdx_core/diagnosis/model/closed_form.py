@@ -1,0 +1,110 @@
+"""Equations 24–26: error rates in a setting with one kind of test and one kind of patient."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtr
+
+from tbdx_core.base.arrays import Array
+from tbdx_core.base.quantity import Quantity
+from tbdx_core.diagnosis.model.roc import EXACTLY, ClinicalStep, RocCurve, Unconfirmed
+
+CONFIRMED = Quantity(
+    "confirmed",
+    "Diagnoses confirmed by a test",
+    "The rest are clinical. A lower share means that clinicians diagnose more readily: more "
+    "false positives, and fewer missed cases.",
+    0.0,
+    1.0,
+)
+SENSITIVITY = Quantity(
+    "sensitivity",
+    "First test's sensitivity",
+    "Share of all pulmonary TB, culture-negative included, that the first test finds. Higher "
+    "means fewer missed cases, but more false positives at the same confirmed share.",
+    0.05,
+    0.99,
+)
+SPECIFICITY = Quantity(
+    "specificity",
+    "First test's specificity",
+    "Share of people without TB who test negative. Higher means fewer false positives.",
+    0.8,
+    0.999,
+    0.001,
+)
+PAPER_SENSITIVITY, PAPER_SPECIFICITY = 0.62, 0.98  # of the first test, in its Fig. 3
+
+
+@dataclass(frozen=True)
+class Setting:
+    """Numbers, or arrays that broadcast together."""
+
+    prevalence: Array | float
+    confirmed: Array | float  # share of diagnoses
+    sensitivity: Array | float  # of the first test, for all pulmonary TB
+    specificity: Array | float
+    curve: RocCurve
+    untested: float = 0.0
+
+    @property
+    def lowest_confirmed(self) -> Array:
+        """The confirmed share when everyone without a positive test is diagnosed clinically."""
+        false_positives = (1 - self.prevalence) * (1 - self.specificity)
+        return np.asarray(
+            (1 - self.untested) * (self.prevalence * self.sensitivity + false_positives)
+        )
+
+    @property
+    def line(self) -> tuple[Array, Array]:
+        """Equation 26 as (u, v): clinicians lie on u·(1 − specificity) + v·sensitivity = 1."""
+        omega, lam = _odds(self.prevalence), _odds(self.untested)
+        scale = _odds(np.clip(self.confirmed, 1e-12, 1 - 1e-12)) / (
+            1 - self.specificity + omega * self.sensitivity
+        )
+        return scale * (self.specificity + lam), scale * omega * (1 - self.sensitivity + lam)
+
+
+@dataclass(frozen=True)
+class ErrorRates:
+    """Where the setting is not `possible`, these are the limits as clinicians diagnose everyone."""
+
+    possible: NDArray[np.bool_]
+    clinical_sensitivity: Array
+    clinical_specificity: Array
+    fdr: Array
+    false_omission_rate: Array
+
+
+def error_rates(setting: Setting, tolerance: float = EXACTLY) -> ErrorRates:
+    """Cross the line of equation 26 with the ROC curve, then read off equations 24 and 25.
+
+    Equation 24's second denominator is 1 + ω·σ¹(λ + 1)·σ²(0). The paper misprints it, with the
+    two arguments exchanged, which disagrees with its own equations 18–23.
+    """
+    u, v = setting.line
+    step = ClinicalStep([Unconfirmed(with_tb=v, without_tb=u)], setting.curve)
+    z = step.threshold_for(np.ones(np.broadcast(u, v, setting.curve.a).shape), tolerance)
+    z_tb = setting.curve.a + setting.curve.b * z
+
+    def first_test(x: Array | float) -> Array | float:
+        return (setting.sensitivity - x) / (1 - setting.specificity - x)
+
+    omega = _odds(setting.prevalence)
+    odds_if_confirmed = omega * first_test(0)
+    odds_if_unconfirmed = omega * first_test(_odds(setting.untested) + 1)
+    odds_if_clinical = odds_if_unconfirmed * ndtr(z_tb) / ndtr(z)  # σ²(0)
+    odds_if_cleared = odds_if_unconfirmed * ndtr(-z_tb) / ndtr(-z)  # σ²(1)
+    return ErrorRates(
+        possible=np.broadcast_to(setting.confirmed > setting.lowest_confirmed, z.shape),
+        clinical_sensitivity=ndtr(z_tb),
+        clinical_specificity=ndtr(-z),
+        fdr=setting.confirmed / (1 + odds_if_confirmed)
+        + (1 - setting.confirmed) / (1 + odds_if_clinical),
+        false_omission_rate=odds_if_cleared / (1 + odds_if_cleared),
+    )
+
+
+def _odds(share: Array | float) -> Array:
+    return np.asarray(share / (1 - share))

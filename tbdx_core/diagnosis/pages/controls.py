@@ -1,0 +1,66 @@
+"""Widgets that show a part of the shared view, and edit it."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from tbdx_core.base.quantity import Quantity
+from tbdx_core.diagnosis.analysis.view import View
+from tbdx_core.diagnosis.model.measures import MEASURES
+from tbdx_core.diagnosis.pages.state import bind, change
+
+Value = TypeVar("Value")
+Edit = Callable[[View, Value], View]
+
+
+def slider(
+    quantity: Quantity, value: float, edit: Edit[float], name: str = "", disabled: bool = False
+) -> None:
+    scale = 100 if quantity.is_share else 1
+    shown, step = float(round(value * scale, 6)), round(quantity.step * scale, 6)
+    if abs(shown / step - round(shown / step)) > 1e-6:  # a link can ask for a value between steps
+        step /= 10
+    st.slider(
+        quantity.label,
+        float(round(quantity.low * scale, 6)),
+        float(round(quantity.high * scale, 6)),
+        shown,
+        float(step),
+        format="%.4g%%" if quantity.is_share else "%.4g",
+        help=quantity.help,
+        disabled=disabled,
+        key=bind(
+            name or quantity.name,
+            shown,
+            lambda view, new: edit(view, quantity.check(round(new / scale, 8))),
+        ),
+    )
+
+
+def choice(
+    label: str, options: Mapping[Value, str], value: Value, edit: Edit[Value], **widget: Any
+) -> None:
+    values = list(options)
+    st.selectbox(
+        label,
+        values,
+        values.index(value),
+        options.__getitem__,
+        key=bind(label, value, edit, dict(options)),
+        **widget,
+    )
+
+
+def measure_choice(label: str, value: str, edit: Edit[str]) -> None:
+    choice(
+        label, {name: f"{each.label} ({each.term})" for name, each in MEASURES.items()}, value, edit
+    )
+
+
+def toggle(label: str, value: bool, edit: Edit[bool], **widget: Any) -> None:
+    st.toggle(label, value, key=bind(label, value, edit), **widget)
+
+
+def action(label: str, edit: Callable[[View], View], **widget: Any) -> bool:
+    return st.button(label, on_click=change, args=(edit,), **widget)

@@ -1,0 +1,120 @@
+"""Fitting a ROC curve to studies, and adopting it."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from tbdx_core.diagnosis.analysis import roc_fit
+from tbdx_core.diagnosis.analysis.rates import roc_band, roc_points
+from tbdx_core.diagnosis.analysis.view import View
+from tbdx_core.diagnosis.charts.sensitivity import fitted_roc
+from tbdx_core.diagnosis.inputs.studies import CELLS, read_studies
+from tbdx_core.diagnosis.model.priors import Priors
+from tbdx_core.diagnosis.model.studies import STUDIES, Study
+from tbdx_core.diagnosis.pages import controls, stan_fits
+from tbdx_core.display.fit_bundle import fit_bundle
+from tbdx_core.display.numbers import number
+from tbdx_core.jobs.job import State
+from tbdx_core.sampling.stored_fit import StoredFit
+from tbdx_core.tables.reading import frame_sheet, read_sheets
+from tbdx_core.widgets import blocks, exhibits, job_list
+from tbdx_core.widgets.visitor import runner
+
+
+def show(view: View) -> None:
+    with blocks.reporting_errors():
+        _start(view)
+    job_list.show(roc_fit.TASK)
+    job = job_list.selected(roc_fit.TASK)
+    if job and job.status().state == State.DONE:
+        _result(StoredFit.from_bytes(job.result()))
+
+
+def _start(view: View) -> None:
+    blocks.small(
+        "Each row is a study of people whose first test was negative: clinicians' true positives, "
+        "false negatives, false positives and true negatives against culture. Fit the listed "
+        "studies, or edit the rows, or upload your own with the same headers."
+    )
+    listed = pd.DataFrame(
+        [(s.name, *s.counts) for s in STUDIES if s.counts], columns=["study", *CELLS]
+    )
+    grid, options = st.columns([3, 2])
+    with options:
+        file = st.file_uploader("Your own studies")
+        first_test = st.radio(
+            "Their first test",
+            list(roc_fit.FIRST_TESTS),
+            format_func=roc_fit.FIRST_TESTS.__getitem__,
+            horizontal=True,
+        )
+    with grid:
+        edited = st.data_editor(
+            listed, num_rows="dynamic", hide_index=True, disabled=bool(file), alt="The studies"
+        )
+    studies = read_studies(read_sheets(file.getvalue()) if file else [frame_sheet(edited)])
+    what = f"{len(studies)} {'study' if len(studies) == 1 else 'studies'}"
+    if st.button(f"Fit a curve to {what}", type="primary"):
+        request = roc_fit.roc_request(studies, first_test, view.settings.priors, view.settings.seed)
+        job_list.select(
+            roc_fit.TASK, runner().submit(roc_fit.TASK, request, f"ROC curve from {what}")
+        )
+
+
+def _result(stored: StoredFit) -> None:
+    fit = stored.fit
+    stan_fits.verdict(stored)
+    if fit.diagnostics.converged:
+        curve = roc_fit.fitted_curve(fit)
+        studies = [
+            Study.counted(name, *counts)
+            for name, counts in zip(stored.request["studies"], fit.data["counts"], strict=True)
+        ]
+        band = roc_band(fit.draws["roc_a"], fit.draws["roc_b"])
+        chart, numbers = st.columns([3, 2])
+        with chart:
+            figure = fitted_roc(band, roc_points(Priors.of().curve), studies)
+            exhibits.chart(
+                figure,
+                "The fitted curve with its 95% band, beside the published one.",
+                "fitted-roc",
+            )
+            exhibits.csv_download(band, "fitted-roc")
+        with numbers:
+            _numbers(stored, curve)
+    with st.expander("Diagnostics"):
+        stan_fits.diagnostics(fit, roc_fit.LABELS)
+
+
+def _numbers(stored: StoredFit, curve: roc_fit.FittedCurve) -> None:
+    rows = [[roc_fit.LABELS[name], number(estimate)] for name, estimate in curve.estimates.items()]
+    blocks.table(["Parameter", "Estimate (95% interval)"], rows, "The fitted curve")
+    blocks.small("The curve allows for culture-negative TB, which the plotted studies do not.")
+    if not curve.slope_is_determined:
+        blocks.notice(
+            "These studies are too few, or too alike, to determine the slope. It comes mostly from "
+            "its prior, so trust the curve only near the studies."
+        )
+    if curve.is_clipped:
+        blocks.notice(
+            "The fit is outside the range that assumptions allow. The nearest is offered."
+        )
+    a, b, spread = curve.assumptions.values()
+    blocks.small(
+        f"As an assumption: a = {a:g} (sd {spread:g}, with the variation between studies), b = "
+        f"{b:g}."
+    )
+    controls.action(
+        "Use this curve", partial(View.assuming, assumptions=curve.assumptions), type="primary"
+    )
+    summary = pd.DataFrame(
+        [{"parameter": name, **each._asdict()} for name, each in curve.estimates.items()]
+    )
+    exhibits.csv_download(summary, "roc-summary")
+    exhibits.download(
+        "Draws, code, data and seed",
+        lambda: fit_bundle(stored.fit, {"summary": summary}),
+        "tbdx-roc.zip",
+        "application/zip",
+    )

@@ -1,0 +1,116 @@
+"""What an estimate rests on."""
+
+import pandas as pd
+import streamlit as st
+
+from tbdx_core.diagnosis.analysis.estimates import estimates
+from tbdx_core.diagnosis.analysis.rates import area_rates, roc_points, surface_table
+from tbdx_core.diagnosis.analysis.sensitivity import specifications_table
+from tbdx_core.diagnosis.analysis.view import View
+from tbdx_core.diagnosis.charts import sensitivity as charts
+from tbdx_core.diagnosis.charts.rates import error_surface
+from tbdx_core.diagnosis.model.measures import MEASURES
+from tbdx_core.diagnosis.model.priors import SPECIFICATIONS, Priors
+from tbdx_core.diagnosis.model.studies import STUDIES
+from tbdx_core.display.markup import with_term
+from tbdx_core.display.numbers import write_rows
+from tbdx_core.widgets import blocks, exhibits
+
+_COMPARED = ("false_positive", "false_negative", "sensitivity", "specificity", "ppv", "npv")
+
+
+def tornado(table: pd.DataFrame) -> None:
+    exhibits.chart(
+        charts.tornado(table), f"The widest swing comes from {table['label'].iloc[0]}.", "tornado"
+    )
+    blocks.small(
+        "Each value moves alone, over its prior's 95% range, and the model is refitted. The rest "
+        "stay at their centres, which give the upright line. Between its ends, prevalence can push "
+        "missed cases further than either end does."
+    )
+    exhibits.csv_download(table, "tornado")
+
+
+def correlations(table: pd.DataFrame) -> None:
+    exhibits.chart(charts.correlations(table), f"{table['label'].iloc[0]} correlates most.", "prcc")
+    blocks.small(
+        "Partial rank correlations, with their Monte Carlo error. Clinicians' skill is their "
+        "sensitivity at a given specificity. How readily they diagnose is not listed, since the "
+        "notifications fix it once the rest are known."
+    )
+    blocks.small(
+        "The paper ranks clinical sensitivity and specificity as parameters of their own. Here "
+        "they follow from the others, so culture-negative TB and smear sensitivity, which act "
+        "through them, rank higher than in the paper."
+    )
+    exhibits.csv_download(table, "prcc")
+
+
+def specifications(view: View) -> None:
+    settings = view.settings.today
+    with st.spinner("Fitting five specifications"):
+        table = specifications_table(settings, view.area, _COMPARED)
+    rows = [
+        [SPECIFICATIONS[spec].label, *write_rows(part)]
+        for spec, part in table.groupby("spec", sort=False)
+    ]
+    blocks.table(["Specification", *map(with_term, _COMPARED)], rows, "The five specifications")
+    exhibits.csv_download(table, "specifications")
+
+    measure = st.segmented_control(
+        "Their surfaces",
+        ["fdr", "for"],
+        default="fdr",
+        required=True,
+        format_func=lambda name: MEASURES[name].label,
+    )
+    grids = []
+    columns = [*st.columns(3), *st.columns(3)]
+    for column, (name, spec) in zip(columns, SPECIFICATIONS.items(), strict=False):
+        centre = area_rates(estimates(settings.with_spec(name), view.area), view.area, {}).centre
+        grid = surface_table(centre, spec=name)
+        here = (float(centre.confirmed), float(centre.prevalence))
+        grids.append(grid)
+        with column:
+            blocks.paragraph(spec.label)
+            alt = f"{MEASURES[measure].label} under the {name} specification."
+            exhibits.chart(error_surface(grid, measure, here, height=260), alt, f"surface-{name}")
+    exhibits.csv_download(lambda: pd.concat(grids), "specification-surfaces")
+
+
+def curves(view: View) -> None:
+    named = {
+        spec.capitalize(): Priors.of(spec).curve for spec in ("main", "optimistic", "pessimistic")
+    }
+    if view.settings.priors.curve not in named.values():
+        named["Yours"] = view.settings.priors.curve
+    points = {name: roc_points(curve) for name, curve in named.items()}
+    chart, listing = st.columns([3, 2])
+    with chart:
+        exhibits.chart(
+            charts.curves_and_studies(points, STUDIES),
+            "The studies lie near the pessimistic curve.",
+            "curves",
+        )
+        exhibits.csv_download(
+            lambda: pd.concat(each.assign(curve=name) for name, each in points.items()),
+            "roc-curves",
+        )
+    with listing:
+        rows = [
+            [study.name, f"{study.sensitivity:.0%}", f"{study.specificity:.0%}"]
+            for study in STUDIES
+        ]
+        blocks.table(["Study", "Sensitivity", "Specificity"], rows, "Studies of clinical diagnosis")
+        exhibits.csv_download(
+            pd.DataFrame(
+                [(s.name, s.sensitivity, s.specificity) for s in STUDIES],
+                columns=["study", "sensitivity", "specificity"],
+            ),
+            "studies",
+        )
+    blocks.small(
+        "The three curves are reconstructed. The studies are as quoted in public sources, and are "
+        "not the paper's full list. They judge clinicians against culture, which counts "
+        "culture-negative TB against them, and they lie near the pessimistic curve."
+    )

@@ -1,0 +1,200 @@
+"""Starting a Stan fit of one area, and reading the result."""
+
+from dataclasses import asdict, replace
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from tbdx_core.diagnosis.analysis.estimates import estimates
+from tbdx_core.diagnosis.analysis.fit_task import TASK, FitRequest
+from tbdx_core.diagnosis.analysis.fresh_fits import (
+    fit_request,
+    fitted_dataset,
+    prior_and_posterior,
+    settings_of,
+)
+from tbdx_core.diagnosis.analysis.settings import Settings
+from tbdx_core.diagnosis.analysis.tables import estimates_table, inputs_table, priors_table
+from tbdx_core.diagnosis.analysis.view import View
+from tbdx_core.diagnosis.fitting.area import form
+from tbdx_core.diagnosis.model.cascade import FITTED_LABELS
+from tbdx_core.diagnosis.model.prevalence import BASE_CASE
+from tbdx_core.diagnosis.model.priors import PREVALENCE
+from tbdx_core.diagnosis.pages import controls, outcomes, state
+from tbdx_core.diagnosis.reports.sentences import changed_assumptions, sentence_case
+from tbdx_core.display import fit_charts as charts
+from tbdx_core.display.fit_bundle import draws_table, fit_bundle
+from tbdx_core.display.markup import with_term
+from tbdx_core.display.numbers import whole, write
+from tbdx_core.jobs.job import Job
+from tbdx_core.sampling.attempts import StanFit
+from tbdx_core.sampling.diagnostics import FEWEST_EFFECTIVE_DRAWS, LARGEST_RHAT
+from tbdx_core.sampling.engines import HOW_TO_GET_CMDSTAN
+from tbdx_core.sampling.stored_fit import StoredFit
+from tbdx_core.widgets import blocks, exhibits, job_list, navigation
+from tbdx_core.widgets.visitor import runner
+
+_COMPARED = ("false_positive", "false_negative", "fdr", "for", "sensitivity", "evaluated")
+
+
+def start_form(view: View, then_go_to_fits: bool = False) -> None:
+    data = view.settings.data
+    if view.area not in data.areas.index:
+        blocks.notice(
+            f"A fit is for one {data.noun}. Choose one under Area, in the sidebar.", "info"
+        )
+        return
+    blocks.small(
+        f"A full Stan fit of {view.area_name} under the current assumptions: 5,000 draws in four "
+        "chains. It runs in the background. Edit the inputs first if you have newer ones."
+    )
+    reported = data.inputs(view.area)
+    with st.form(f"fit-{hash((view.area, reported))}", border=False):
+        columns = st.columns(4)
+        counts = [
+            column.number_input(label, 0, value=int(value))
+            for column, label, value in zip(
+                columns, ("Confirmed", "Clinical"), reported, strict=False
+            )
+        ]
+        shares = []
+        for column, label, value in zip(
+            columns[2:], ("HIV-positive, %", "Rapid test, %"), reported[2:], strict=True
+        ):
+            shown = round(100 * value, 2)
+            typed = column.number_input(label, 0.0, 100.0, shown, step=1.0)
+            shares.append(value if typed == shown else typed / 100)  # rounding for show is no edit
+        is_submitted = st.form_submit_button("Fit in Stan", type="primary")
+    if is_submitted:
+        with blocks.reporting_errors():
+            request = fit_request(view.settings, view.area, [*counts, *shares])
+            job_list.select(
+                TASK, runner().submit(TASK, asdict(request), _title(request, view.settings))
+            )
+            if then_go_to_fits:
+                navigation.go_to("stan_fits")
+
+
+def _title(request: FitRequest, settings: Settings) -> str:
+    assumptions = changed_assumptions(settings.with_prevalence(BASE_CASE))
+    edited = ["edited inputs"] if request.inputs != request.reported else []
+    opening = f"{request.name}{f', {request.year}' if request.year else ''}"
+    return "; ".join(
+        [opening, f"{PREVALENCE.show(request.prevalence)} prevalence", *edited, *assumptions]
+    )
+
+
+def result(view: View, job: Job) -> None:
+    stored = StoredFit.from_bytes(job.result())
+    request = FitRequest(**stored.request)
+    blocks.heading(job.request.get("title", request.name))
+    verdict(stored)
+    sections = {"Diagnostics": partial(diagnostics, stored.fit, FITTED_LABELS)}
+    if stored.fit.diagnostics.converged:
+        settings = settings_of(stored, job.id, view.datasets)
+        sections = {
+            "Results": partial(_results, view, stored, settings),
+            "Prior and posterior": partial(_prior_and_posterior, stored),
+            **sections,
+        }
+    exhibits.lazy_tabs("fit", dict(sections))
+
+
+def verdict(stored: StoredFit) -> None:
+    fit = stored.fit
+    blocks.notice(fit.diagnostics.verdict, "good" if fit.diagnostics.converged else "error")
+    if stored.note:
+        blocks.notice(stored.note)
+    blocks.small(f"It ran on {fit.engine}. {'' if 'CmdStan' in fit.engine else HOW_TO_GET_CMDSTAN}")
+
+
+def diagnostics(fit: StanFit, labels: dict[str, str]) -> None:
+    found = fit.diagnostics
+    blocks.table(
+        ["Check", "What it asks", "Worst value", "Needed"],
+        [
+            ["R-hat", "Do the chains agree?", f"{found.rhat:.3f}", f"at most {LARGEST_RHAT}"],
+            [
+                "Bulk effective draws",
+                "Are the means precise?",
+                whole(found.ess_bulk),
+                f"at least {FEWEST_EFFECTIVE_DRAWS}",
+            ],
+            ["Tail effective draws", "Are the limits precise?", whole(found.ess_tail), ""],
+            ["Divergences", "Did the sampler lose its way?", whole(found.divergences), "none"],
+        ],
+        "Convergence checks",
+        text_columns=2,
+    )
+    exhibits.csv_download(
+        pd.DataFrame([asdict(found) | {"engine": fit.engine, "seed": fit.plan.seed}]), "diagnostics"
+    )
+    name = st.selectbox("Trace of", list(labels), len(labels) - 1, labels.__getitem__)
+    exhibits.chart(
+        charts.traces(fit.draws[name], labels[name]),
+        "Chains that agree overlap like one band of noise.",
+        "traces",
+    )
+    exhibits.csv_download(lambda: draws_table(fit), "draws", "Draws as CSV")
+
+
+def _results(view: View, stored: StoredFit, settings: Settings) -> None:
+    request = FitRequest(**stored.request)
+    area = request.area
+    fresh, usual = estimates(settings, area), estimates(replace(settings, fit=None), area)
+    outcomes.warnings(fresh, area)
+    other = sentence_case(usual.method(area))
+    other += ", reported inputs" * (request.inputs != request.reported)
+    blocks.table(
+        ["Measure", "This fit", other],
+        [
+            [with_term(n), write(fresh.of(area, n), n), write(usual.of(area, n), n)]
+            for n in _COMPARED
+        ],
+        "The fresh fit beside the usual estimate",
+    )
+    blocks.small(
+        f"95% intervals, from reconstructed priors. Sampled in the {form(stored.fit)} form."
+    )
+    fit_id = fresh.settings.columns()["stan_fit"]
+    with st.container(horizontal=True, vertical_alignment="center"):
+        is_on_screen = fitted_dataset(request, view.datasets) is not None
+        if controls.action(
+            "Use this fit",
+            partial(state.using_fit, fit_id=str(fit_id)),
+            type="primary",
+            disabled=not is_on_screen,
+            help="Show it on Country and Scenarios." if is_on_screen else "Open its data first.",
+        ):
+            navigation.go_to("country")
+        exhibits.csv_download(
+            lambda: estimates_table(fresh, [area]), "fit-summary", "Summary as CSV"
+        )
+        exhibits.download(
+            "Draws, code, data and seed",
+            lambda: fit_bundle(
+                stored.fit,
+                {
+                    "summary": estimates_table(fresh, [area]),
+                    "inputs": inputs_table(settings, area),
+                    "priors": priors_table(settings),
+                },
+            ),
+            "tbdx-fit.zip",
+            "application/zip",
+        )
+
+
+def _prior_and_posterior(stored: StoredFit) -> None:
+    table = prior_and_posterior(stored)
+    blocks.small(
+        "Notifications mostly tell us how readily clinicians diagnose. The other parameters stay "
+        "near their reconstructed priors, unless the data conflict with them."
+    )
+    exhibits.chart(
+        charts.prior_and_posterior(table),
+        "Each parameter's prior and posterior interval.",
+        "priors",
+    )
+    exhibits.csv_download(table, "prior-and-posterior")

@@ -1,0 +1,210 @@
+"""Bringing a table, checking it, and putting it on screen. Nothing changes until it is accepted."""
+
+import streamlit as st
+
+from tbdx_core.diagnosis.analysis.saved import reopen, save
+from tbdx_core.diagnosis.analysis.uploads import coverage_notes, read_upload
+from tbdx_core.diagnosis.analysis.view import View
+from tbdx_core.diagnosis.inputs.own.areas import Upload, borrowing, read_areas
+from tbdx_core.diagnosis.inputs.own.examples import invented_example, template
+from tbdx_core.diagnosis.inputs.own.fields import FIELDS, REQUIRED
+from tbdx_core.diagnosis.inputs.own.layout import Layout, find_layout
+from tbdx_core.diagnosis.inputs.who import is_who_file
+from tbdx_core.diagnosis.pages import state
+from tbdx_core.diagnosis.store.precomputed import checksum, shipped
+from tbdx_core.display.numbers import whole
+from tbdx_core.tables.reading import frame_sheet
+from tbdx_core.tables.sheet import Sheet
+from tbdx_core.widgets import blocks, exhibits, navigation
+from tbdx_core.widgets.reading import remembered, sheets_in
+
+_PREVIEWED = 12
+
+
+def bring() -> None:
+    ways = {
+        "Upload a file": _uploaded,
+        "Paste": _pasted,
+        "Type": _typed,
+        "Try an example": _example,
+    }
+    way = st.segmented_control(
+        "How", list(ways), default="Upload a file", required=True, label_visibility="collapsed"
+    )
+    with blocks.reporting_errors():
+        if given := ways[way]():
+            _check(*given)
+
+
+def _uploaded() -> tuple[str, list[Sheet]] | None:
+    file = st.file_uploader("A CSV or Excel table, a DHIS2 export, or WHO's notification file")
+    with st.container(horizontal=True):
+        exhibits.csv_download(template, "template", "Blank template")
+        exhibits.csv_download(invented_example, "invented-example", "Invented example")
+    return sheets_in(file.getvalue()) if file else None
+
+
+def _pasted() -> tuple[str, list[Sheet]] | None:
+    text = st.text_area(
+        "Copy the cells in Excel, with their headers, and paste them here",
+        key="pasted",
+        persist_state="session",
+    )
+    return sheets_in(text.encode()) if text.strip() else None
+
+
+def _typed() -> tuple[str, list[Sheet]] | None:
+    # The grid forgets its edits when it is hidden, so it restarts from the last table that it gave.
+    if "grid" not in st.session_state:
+        st.session_state["grid-start"] = st.session_state.get(
+            "grid-last", template().reindex(range(4)).astype("string")
+        )
+    table = st.data_editor(
+        st.session_state["grid-start"],
+        num_rows="dynamic",
+        hide_index=True,
+        key="grid",
+        placeholder="",
+        alt="Your areas",
+    )
+    st.session_state["grid-last"] = table.reset_index(drop=True)
+    filled = table.replace("", None).dropna(axis="columns", how="all").columns
+    table = table[[name for name in table if name in (*filled, *REQUIRED)]]
+    return (checksum(table.to_csv().encode()), [frame_sheet(table)]) if len(filled) else None
+
+
+def _example() -> tuple[str, list[Sheet]]:
+    blocks.small("Six invented districts in two provinces.")
+    return "example", [frame_sheet(invented_example())]
+
+
+def _check(key: str, sheets: list[Sheet]) -> None:
+    verdict = st.container()  # it leads, but depends on the matching beneath it
+    layout = None if is_who_file(sheets) else _matched_columns(key, sheets)
+    upload = None
+    with verdict, blocks.reporting_errors():
+        upload = _own_areas(key, layout) if layout else _who_countries(key, sheets)
+        _ready(upload)
+    if upload:
+        _preview(upload)
+
+
+def _who_countries(key: str, sheets: list[Sheet]) -> Upload:
+    blocks.notice("This is WHO's notification file.", "info")
+    strict = st.toggle("Leave out countries with any blank count, as the paper does")
+    return remembered("upload", (key, strict), lambda: read_upload(sheets, strict_blanks=strict))
+
+
+def _own_areas(key: str, layout: Layout) -> Upload:
+    choices = (key, layout.sheet.name, layout.fields)
+    return _offer_to_borrow(remembered("upload", choices, lambda: read_areas(layout)), layout)
+
+
+def _matched_columns(key: str, sheets: list[Sheet]) -> Layout:
+    found = remembered("layout", key, lambda: find_layout(sheets))
+    if len(sheets) > 1:
+        names = [sheet.name for sheet in sheets]
+        name = st.selectbox("Sheet", names, names.index(found.sheet.name), key=f"sheet-{key}")
+        found = remembered("sheet", (key, name), lambda: find_layout(sheets, sheet=name))
+    prefix = f"match-{checksum(f'{key} {found.sheet.name}'.encode())[:12]}"
+    chosen = {
+        name: labels
+        for name in FIELDS
+        if (labels := st.session_state.get(f"{prefix}-{name}", [*found.fields.get(name, ())]))
+        != [*found.fields.get(name, ())]
+    }
+    layout = found.corrected(chosen) if chosen else found
+
+    blocks.heading("How the columns were matched")
+    matched, correction = st.columns(2, gap="medium")
+    with matched:
+        blocks.table(
+            ["Field", "Your column"],
+            [
+                [field.label, " + ".join(layout.fields[name])]
+                for name, field in FIELDS.items()
+                if name in layout.fields
+            ],
+            "Matched columns",
+            text_columns=2,
+        )
+    with correction, st.expander("Correct the matching", expanded=bool(found.problems)):
+        blocks.small("Several columns chosen for one count are added up.")
+        labels = list(dict.fromkeys(found.labels + layout.labels))
+        for name, field in FIELDS.items():
+            st.multiselect(
+                field.label + (" (needed)" if name in REQUIRED else ""),
+                labels,
+                found.fields.get(name, ()),
+                key=f"{prefix}-{name}",
+                placeholder="None",
+            )
+    return layout
+
+
+def _offer_to_borrow(upload: Upload, layout: Layout) -> Upload:
+    if "hiv_positive" in layout.fields and "rapid_tested" in layout.fields:
+        return upload
+    countries = shipped().dataset()
+    country = st.selectbox(
+        "Borrow the missing HIV or rapid-test share from a country",
+        sorted(countries.areas.index, key=countries.name),
+        None,
+        countries.name,
+        placeholder="No: take it to be zero",
+    )
+    if country is None:
+        blocks.notice("With no HIV or rapid-test counts, those shares are taken to be zero.")
+        return upload
+    return borrowing(upload, countries.name(country), *countries.inputs(country)[2:])
+
+
+def _ready(upload: Upload) -> None:
+    data = upload.dataset()
+    years = [str(each.year) for each in upload.datasets if each.year]
+    count = f"{len(data.areas):,} {data.nouns if len(data.areas) > 1 else data.noun}"
+    about_years = f"The table also has {', '.join(years[:-1])}." if len(years) > 1 else ""
+    blocks.heading(
+        f"Ready: {count}" + (f" in {data.year}" if data.year else ""),
+        about_years if data.year else "Add a year column, and the results will name the year.",
+    )
+    if notes := [*upload.notes, *coverage_notes(data)]:
+        blocks.notice("Please check:", "info", notes)
+    if st.button("Use these data", type="primary"):
+        state.change(lambda view: view.with_upload(upload))
+        navigation.go_to("overview")
+
+
+def _preview(upload: Upload) -> None:
+    data = upload.dataset()
+    blocks.heading("What was read")
+    rows = [
+        [
+            row.name,
+            row.parent,
+            whole(row.confirmed),
+            whole(row.clinical),
+            f"{row.hiv_share:.1%}",
+            f"{row.rdt_share:.1%}",
+        ]
+        for row in data.areas[:_PREVIEWED].itertuples()
+    ]
+    header = ["Area", "Group", "Confirmed", "Clinical", "HIV-positive", "Rapid test"]
+    blocks.table(header, rows, "The first of your areas", text_columns=2)
+    exhibits.csv_download(lambda: data.areas.reset_index().assign(year=data.year), "checked")
+
+
+def save_and_reopen(view: View) -> None:
+    blocks.heading(
+        "Save or reopen an analysis",
+        "One small file holds the data, assumptions and scenarios. Save before you close or reload "
+        "this tab: the server holds your table only in memory.",
+    )
+    exhibits.download(
+        "Save this analysis", lambda: save(view), "my-analysis.tbdx", "application/octet-stream"
+    )
+    if file := st.file_uploader("Reopen a saved analysis"):
+        with blocks.reporting_errors():
+            saved = reopen(file.getvalue())
+            state.change(lambda _: saved)
+            navigation.go_to("overview")

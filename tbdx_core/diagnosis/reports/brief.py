@@ -1,0 +1,153 @@
+"""The brief: one self-contained HTML file that prints on two A4 pages."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import jinja2
+import pandas as pd
+from markupsafe import Markup
+
+from tbdx_core.base import locations
+from tbdx_core.diagnosis.analysis.estimates import Estimates, estimates
+from tbdx_core.diagnosis.analysis.sensitivity import prcc_table, tornado_table
+from tbdx_core.diagnosis.analysis.settings import Settings
+from tbdx_core.diagnosis.analysis.suggestions import suggestions
+from tbdx_core.diagnosis.analysis.tables import across_prevalence, comparison_table
+from tbdx_core.diagnosis.inputs.dataset import Dataset
+from tbdx_core.diagnosis.inputs.flags import Flag
+from tbdx_core.diagnosis.model.priors import PARAMETERS
+from tbdx_core.diagnosis.model.scenarios import PRESETS, TODAY, Levers
+from tbdx_core.diagnosis.reports import key_messages, method_notes, sentences
+from tbdx_core.display.markup import FLOW_ENDS, cards_html, table_html, with_term
+from tbdx_core.display.numbers import count, share, whole, write, write_rows
+from tbdx_core.display.palette import colour
+
+_LEVELS_SHOWN = (0.05, 0.1, 0.15, 0.25, 0.35, 0.5)
+_MEMBERS_SHOWN = 8  # as many as leave room for five scenarios of the user's own
+
+
+def brief(settings: Settings, area: str, pins: tuple[Levers, ...] = ()) -> str:
+    today, data = estimates(settings.today, area), settings.data
+    measures = (*sentences.ERRORS, "fdr")
+    levels = across_prevalence(settings, area, measures, _LEVELS_SHOWN)
+    confirmed, clinical, hiv, rapid = data.inputs(area)
+    evaluated = today.of(area, "evaluated")
+    template = jinja2.Template(
+        Path(__file__).with_name("brief.html.jinja").read_text(encoding="utf-8"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    return template.render(
+        style=Markup((locations.STATIC / "tbdx.css").read_text(encoding="utf-8")),
+        name=data.name(area),
+        year=data.year,
+        answer=key_messages.answer(today, area),
+        caveat=sentences.prevalence_caveat(settings),
+        cautions=key_messages.cautions(today, area),
+        cards=cards_html(key_messages.headline_figures(today, area)),
+        key_messages=_key_messages(settings, area, levels),
+        evaluated=count(evaluated),
+        with_tb=count(today.of(area, "with_tb")),
+        flow=[
+            {
+                "label": label,
+                "people": count(today.of(area, name)),
+                "share": today.of(area, name).mean / evaluated.mean,
+                "colour": colour(name),
+            }
+            for name, label in FLOW_ENDS.items()
+        ],
+        prevalence_table=_prevalence_table(levels, measures, area in data.groups),
+        has_conflict=area not in data.groups
+        and levels["flag"].str.contains(Flag.DATA_CONFLICT.value).any(),
+        members_title=_members_title(data, area),
+        members_table=_members_table(today, area, measures) if area in data.groups else "",
+        scenario_table=_scenario_table(settings, area, pins),
+        reported=f"{whole(confirmed)} confirmed and {whole(clinical)} clinical pulmonary "
+        f"diagnoses; {hiv:.1%} HIV-positive; {rapid:.1%} had a rapid test. Source: {data.source}.",
+        changed=sentences.changed_assumptions(settings),
+        priors=[f"{p.label} {p.show(settings.priors[p.name])}" for p in PARAMETERS.values()],
+        method=today.method(area),
+        limits=method_notes.LIMITS,
+        credit=f"{method_notes.INDEPENDENT} Method: {method_notes.PAPER}",
+    )
+
+
+def _key_messages(settings: Settings, area: str, levels: pd.DataFrame) -> list[str]:
+    today = estimates(settings.today, area)
+    wrong = levels[levels["measure"] == "fdr"]
+    lowest, *_, highest = write_rows(wrong)
+    hints = [
+        f"A hint from testing data: {sentences.suggestion_words(hint)}"
+        for hint in suggestions(settings, area)
+        if hint.prevalence
+    ]
+    contrary = key_messages.contrary_evidence(settings, area)
+    return [
+        f"Of all diagnoses, {share(today.of(area, 'fdr'))} are estimated to be wrong. Of those, "
+        f"{share(today.of(area, 'clinical_share_of_false_positives'))} were made clinically, "
+        "without a positive test.",
+        "Nobody knows what share of the people evaluated have TB. If it is "
+        f"{_LEVELS_SHOWN[0]:.0%}, {lowest} of diagnoses are wrong; if it is "
+        f"{_LEVELS_SHOWN[-1]:.0%}, {highest} are.",
+        *([contrary] if contrary else hints),
+        key_messages.what_matters_most(
+            prcc_table(settings.today, area, ["false_positive"]),
+            tornado_table(settings.today, area, "false_positive"),
+        ),
+        *(
+            f"{PRESETS[name].label} would mean "
+            f"{sentences.effects(_under(settings, PRESETS[name].levers, area), area)}."
+            for name in ("full-rdt", "reduced-clinical")
+        ),
+    ]
+
+
+def _under(settings: Settings, levers: Levers, area: str) -> Estimates:
+    return estimates(replace(settings, levers=levers), area)
+
+
+def _members_title(data: Dataset, area: str) -> str:
+    if (members := len(data.members(area))) <= _MEMBERS_SHOWN:
+        return f"Each {data.noun}"
+    return f"The {_MEMBERS_SHOWN} of {members:,} {data.nouns} with the most wrong diagnoses"
+
+
+def _members_table(today: Estimates, group: str, measures: tuple[str, ...]) -> Markup:
+    largest = comparison_table(today, group, "false_positive")["area"][:_MEMBERS_SHOWN]
+    rows = [
+        [
+            today.data.name(code)
+            + "".join(f" ({flag})" for flag in today.flags(code) if flag.is_serious),
+            *(write(today.of(code, name), name) for name in measures),
+        ]
+        for code in largest
+    ]
+    return table_html(["Area", *map(with_term, measures)], rows, "Results by area")
+
+
+def _prevalence_table(levels: pd.DataFrame, measures: tuple[str, ...], is_group: bool) -> Markup:
+    rows = []
+    for level, part in levels.groupby("prevalence"):
+        mark = "*" if not is_group and Flag.DATA_CONFLICT in part["flag"].iloc[0] else ""
+        rows.append([f"{level:.0%}{mark}", *write_rows(part)])
+    return table_html(["Prevalence", *map(with_term, measures)], rows, "Results across prevalence")
+
+
+def _scenario_table(settings: Settings, area: str, pins: tuple[Levers, ...]) -> Markup:
+    scenarios = dict.fromkeys(
+        (*(preset.levers for preset in PRESETS.values()), settings.levers, *pins)
+    )
+    rows = [
+        [
+            sentences.scenario_name(levers),
+            *(
+                count(_under(settings, levers, area).of(area, name, change=True), True)
+                for name in sentences.ERRORS
+            ),
+        ]
+        for levers in scenarios
+        if levers != TODAY
+    ]
+    header = ["Scenario", "Change in wrong diagnoses", "Change in missed cases"]
+    return table_html(header, rows, "Each scenario's change from today")

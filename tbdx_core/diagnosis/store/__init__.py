@@ -1,0 +1,1 @@
+"""The precomputed draws on disk."""

@@ -1,0 +1,1 @@
+"""How things are shown: languages, numbers, colours, charts, downloads and the console."""

@@ -1,0 +1,79 @@
+"""Estimates as WHO writes them, `2.05 million (1.82–2.28)`, with only the digits they deserve."""
+
+import math
+from typing import NamedTuple
+
+import pandas as pd
+
+from tbdx_core.base.interval import Estimate
+from tbdx_core.diagnosis.model.measures import MEASURES
+
+_THIN_SPACE = "\u202f"
+
+
+class Written(NamedTuple):
+    value: str
+    interval: str
+
+    def __str__(self) -> str:
+        return f"{self.value} ({self.interval})"
+
+
+def write(estimate: Estimate, measure: str, change: bool = False) -> Written:
+    return write_as(MEASURES[measure].kind, estimate, change)
+
+
+def write_as(kind: str, estimate: Estimate, change: bool = False) -> Written:
+    """As a count, as a share, or else as a plain number."""
+    return {"count": count, "share": share}.get(kind, number)(estimate, change)
+
+
+def write_rows(table: pd.DataFrame) -> list[Written]:
+    """`table` has measure, mean, lo and hi."""
+    return [write(Estimate(row.mean, row.lo, row.hi), row.measure) for row in table.itertuples()]
+
+
+def count(estimate: Estimate, change: bool = False) -> Written:
+    if max(map(abs, estimate)) >= 995_000 and abs(estimate.mean) >= 100_000:
+        return _written(estimate.times(1e-6), " million", change, most_decimals=2)
+    return _written(estimate, "", change, most_decimals=0 if abs(estimate.mean) >= 10 else 1)
+
+
+def people(estimate: Estimate) -> str:
+    """The mean alone, for a sentence, where a fraction of a person would read oddly."""
+    return count(estimate).value if estimate.mean >= 10 else f"{estimate.mean:.0f}"
+
+
+def share(estimate: Estimate, change: bool = False) -> Written:
+    return _written(estimate.times(100), " points" if change else "%", change, most_decimals=1)
+
+
+def number(estimate: Estimate, change: bool = False) -> Written:
+    return _written(estimate, "", change, most_decimals=2)
+
+
+def whole(value: float) -> str:
+    """A reported count, which is exact."""
+    return _digits(value, 0, signed=False)
+
+
+def _written(estimate: Estimate, unit: str, signed: bool, most_decimals: int) -> Written:
+    """Three significant figures at most, and only two of the interval's width."""
+    if not any(estimate):
+        return Written("0", "no change" if signed else "0–0")
+    mean, lo, hi = estimate
+    decimals = min(2 - _magnitude(max(abs(mean), (hi - lo) / 10)), 1 - _magnitude(hi - lo))
+    if lo > 0 or hi < 0:  # a limit must not be rounded away to nothing
+        decimals = max(decimals, -_magnitude(min(abs(lo), abs(hi))))
+    value, low, high = (_digits(each, min(decimals, most_decimals), signed) for each in estimate)
+    return Written(value + unit, f"{low} to {high}" if signed or lo < 0 else f"{low}–{high}")
+
+
+def _magnitude(value: float) -> int:
+    return math.floor(math.log10(value)) if value > 0 else -9
+
+
+def _digits(value: float, decimals: int, signed: bool) -> str:
+    rounded = round(value, decimals)
+    sign = "−" if rounded < 0 else "+" if signed and rounded > 0 else ""
+    return sign + f"{abs(rounded):,.{max(decimals, 0)}f}".replace(",", _THIN_SPACE)

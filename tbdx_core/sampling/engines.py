@@ -1,0 +1,47 @@
+"""Choosing an engine: CmdStan where it is found and works, else the embedded one."""
+
+import os
+from collections.abc import Callable
+from typing import TypeVar
+
+from tbdx_core.base.errors import FitError, unknown
+from tbdx_core.sampling.program import Engine
+
+ENGINES = ("cmdstan", "embedded")
+HOW_TO_GET_CMDSTAN = (
+    "To get CmdStan, run `python -m cmdstanpy.install_cmdstan` (it needs a C++ compiler), or set "
+    "CMDSTAN to the folder of a copy that you have."
+)
+
+Result = TypeVar("Result")
+
+
+def engine_named(name: str) -> Engine:
+    # Each is imported only when wanted: cmdstanpy alone takes longer than a fit.
+    if name == "cmdstan":
+        from tbdx_core.sampling.cmdstan import CmdStan
+
+        return CmdStan()
+    if name == "embedded":
+        from tbdx_core.sampling.embedded import Embedded
+
+        return Embedded()
+    raise unknown("engine", name, ENGINES)
+
+
+def on_best_engine(run: Callable[[Engine], Result], name: str | None = None) -> tuple[Result, str]:
+    """`run`'s result, with a note if CmdStan failed. A named engine never falls back."""
+    if name:
+        return run(engine_named(name)), ""
+    from tbdx_core.sampling.cmdstan import cmdstan_folder
+
+    problem = ""
+    if cmdstan_folder():
+        try:
+            return run(engine_named("cmdstan")), ""
+        except FitError as error:
+            problem = str(error)
+    elif os.environ.get("CMDSTAN"):
+        problem = "The folder that CMDSTAN names holds no built CmdStan."
+    note = problem and f"CmdStan did not work, so the embedded engine ran instead. {problem}"
+    return run(engine_named("embedded")), note

@@ -1,1 +1,0 @@
-"""What tbdx keeps on disk."""

@@ -1,0 +1,84 @@
+"""The one table reader: any CSV, TSV or workbook becomes sheets of cells."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+
+from tbdx_core.base.errors import InputError
+from tbdx_core.tables.encoding import decode
+from tbdx_core.tables.sheet import Cell, RowsOnDemand, Sheet, as_cell, tidy
+
+LARGEST_FILE_MB = 50
+_SEPARATORS = ("\t", ";", "|", ",")  # the likelier a mark is inside a cell, the later it comes
+_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def read_file(path: Path) -> list[Sheet]:
+    try:
+        with path.open("rb") as file:
+            return read_sheets(file.read(LARGEST_FILE_MB * 2**20 + 1))
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+
+
+def read_sheets(content: bytes) -> list[Sheet]:
+    """The kind of file is told from its content, since names such as `.xls` often mislead."""
+    if len(content) > LARGEST_FILE_MB * 2**20:
+        raise InputError(f"The file is over the limit of {LARGEST_FILE_MB} MB.")
+    if content.startswith(_WORKBOOK_SIGNATURES):
+        from tbdx_core.tables.workbook import read_workbook  # only workbooks need its libraries
+
+        sheets = read_workbook(content)
+    else:
+        sheets = [_read_text(*decode(content))]
+    if not any(cell != "" for sheet in sheets for row in sheet.rows for cell in row):
+        raise InputError("The file is empty.")
+    return sheets
+
+
+def frame_sheet(table: pd.DataFrame) -> Sheet:
+    """A table from a notebook or an on-screen grid, to be checked just as a file would be."""
+    rows = table.astype(object).where(table.notna(), "").to_numpy().tolist()
+    return Sheet("", [[as_cell(value) for value in row] for row in [list(table.columns), *rows]])
+
+
+def _read_text(text: str, notes: list[str]) -> Sheet:
+    declared = re.match(r'"?sep=([^"\r\n])"?[^\w\r\n]*(?=[\r\n])', text)  # Excel's hint
+    if declared:
+        text = text[declared.end() :]
+    separator = declared[1] if declared else _likeliest_separator(text)
+    return Sheet("", RowsOnDemand(_tidy_rows(text, separator)), tuple(notes))
+
+
+def _tidy_rows(text: str, separator: str) -> Iterator[list[Cell]]:
+    for number, row in enumerate(_split(text, separator), 1):
+        # A quote that is never closed would otherwise swallow the rows after it, unseen.
+        if any(cell.count("\n") > 1 and cell.count(separator) > 4 for cell in row):
+            raise InputError(f"Row {number} opens a quotation mark that it never closes.")
+        yield [tidy(cell) for cell in row]
+
+
+def _split(text: str, separator: str) -> Iterator[list[str]]:
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
+    try:
+        yield from reader
+    except csv.Error:
+        raise InputError(
+            f"Near line {reader.line_num} a cell runs on without end. Look for a quotation mark "
+            "that is never closed."
+        ) from None
+
+
+def _likeliest_separator(text: str) -> str:
+    """The first separator that cuts a good part of the lines into the same number of cells."""
+    agreeing = {}
+    for separator in _SEPARATORS:
+        widths = Counter(len(row) for row in _split(text[:50_000], separator) if len(row) > 1)
+        agreeing[separator] = max(widths.values(), default=0)
+    best = max(agreeing.values())
+    return next(mark for mark in _SEPARATORS if agreeing[mark] > best / 2 or mark == ",")

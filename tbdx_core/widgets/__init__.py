@@ -1,0 +1,1 @@
+"""Streamlit pieces that any page can use."""

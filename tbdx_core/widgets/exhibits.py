@@ -1,0 +1,53 @@
+"""Charts, and the downloads that go with every chart and table."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from tbdx_core.diagnosis.pages import state
+from tbdx_core.display.chart_style import Figure
+from tbdx_core.display.downloads import csv_file
+from tbdx_core.widgets import navigation
+from tbdx_core.widgets.plot import plot
+
+SEMICOLONS = "semicolons"  # the sidebar's switch
+
+
+def chart(figure: Figure, alt: str, name: str, opens_areas: bool = False) -> None:
+    """With `opens_areas`, a click on a point opens the area whose code it carries."""
+    if code := plot(figure, alt, f"chart-{name}", clickable=opens_areas):
+        state.change(lambda view: view.opening(code))
+        navigation.go_to("country")
+
+
+def download(
+    label: str, make: Callable[[], bytes], file_name: str, mime: str, **widget: Any
+) -> None:
+    """`make` runs only on a click, and outside the session, so it must not read the state."""
+    options: dict[str, Any] = {"type": "tertiary", "icon": ":material/download:"} | widget
+    st.download_button(
+        label, make, file_name, mime, key=f"download-{file_name}", on_click="ignore", **options
+    )
+
+
+def csv_download(
+    table: pd.DataFrame | Callable[[], pd.DataFrame], name: str, label: str = ""
+) -> None:
+    semicolons = st.session_state.get(SEMICOLONS, False)
+    download(
+        label or "Download CSV",
+        lambda: csv_file(table() if callable(table) else table, semicolons),
+        f"tbdx-{name}.csv",
+        "text/csv",
+    )
+
+
+def lazy_tabs(name: str, sections: dict[str, Callable[[], None]]) -> None:
+    """Only the open tab is computed."""
+    tabs = st.tabs(list(sections), key=f"tabs-{name}", on_change="rerun")
+    for tab, show in zip(tabs, sections.values(), strict=True):
+        if tab.open:
+            with tab:
+                show()

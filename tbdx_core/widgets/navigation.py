@@ -1,0 +1,65 @@
+"""The pages, and moving between them."""
+
+import time
+
+import streamlit as st
+
+from tbdx_core.base import locations
+
+# By section: each page's file in pages/, which is also its address, then its title.
+# They have no icons, since Streamlit fetches a page's icon from Google for the browser's tab.
+SECTIONS = {
+    "": {
+        "overview": "Overview",
+        "country": "Country",
+        "scenarios": "Scenarios",
+        "error_rates": "Error rates",
+    },
+    "Your analysis": {
+        "your_data": "Your data",
+        "stan_fits": "Stan fits",
+    },
+    "Evidence": {
+        "sensitivity": "Sensitivity",
+        "methods": "Methods",
+    },
+    "Related methods": {
+        "accuracy": "Test accuracy",
+        "burden": "Burden",
+    },
+}
+_DECLARED, _ARRIVING = "navigation_declared", "navigation_arriving"
+
+
+def _page(name: str) -> st.Page:
+    title = next(pages[name] for pages in SECTIONS.values() if name in pages)
+    file = locations.PAGES / f"{name}.py"
+    return st.Page(file, title=title, default=name == "overview")
+
+
+def current_page() -> st.Page:
+    st.session_state[_DECLARED] = True
+    pages = {section: [_page(name) for name in names] for section, names in SECTIONS.items()}
+    return st.navigation(pages, position="top")
+
+
+def ensure_navigation() -> None:
+    """A link to a page of a freshly started server skips app.py. Declaring the pages ends that."""
+    if not st.session_state.get(_DECLARED):
+        current_page()
+        st.rerun()
+
+
+def go_to(name: str) -> None:
+    st.session_state[_ARRIVING] = True
+    st.switch_page(_page(name))
+
+
+def arrive_at_the_top() -> None:
+    """st.switch_page leaves the new page scrolled as the old one was, with its answer unseen."""
+    if st.session_state.pop(_ARRIVING, False):
+        st.html(
+            "<script>{const main = document.querySelector('[data-testid=stMain]');"
+            f"main?.scrollTo(0, 0); main?.focus();}} // {time.time()}</script>",  # new, so it runs
+            unsafe_allow_javascript=True,
+        )

@@ -1,0 +1,118 @@
+import math
+
+import numpy as np
+import pytest
+
+from tbdx_core.diagnosis.analysis.estimates import estimates
+from tbdx_core.diagnosis.analysis.harm import break_even, net_harm
+from tbdx_core.diagnosis.analysis.settings import Settings
+from tbdx_core.diagnosis.analysis.suggestions import suggestions
+from tbdx_core.diagnosis.analysis.tables import across_prevalence
+from tbdx_core.diagnosis.analysis.trends import trend
+from tbdx_core.diagnosis.analysis.uploads import read_upload
+from tbdx_core.diagnosis.analysis.view import View
+from tbdx_core.diagnosis.inputs.own.examples import invented_example
+from tbdx_core.diagnosis.model.prevalence import LEVELS, draws_per_level, level_weights
+from tbdx_core.diagnosis.reports.key_messages import contrary_evidence
+from tbdx_core.diagnosis.store.precomputed import shipped
+from tbdx_core.display.numbers import count
+from tbdx_core.tables.reading import frame_sheet
+
+
+def settings(**given):
+    return Settings.of(shipped().dataset(), **given)
+
+
+def test_uncertain_prevalence_has_the_quartiles_of_the_cited_studies():
+    mixed = np.repeat(LEVELS, draws_per_level(1000))
+    assert len(mixed) == 1000
+    assert np.quantile(mixed, [0.25, 0.5, 0.75]) == pytest.approx([0.14, 0.26, 0.37], abs=0.035)
+
+
+@pytest.mark.parametrize("assumptions", [{}, {"roc_a": 1.5}])
+def test_uncertain_prevalence_mixes_the_ten_levels(assumptions):
+    chosen = settings(prevalence="uncertain", assumptions=assumptions)
+    levels = across_prevalence(chosen, "AFR", ["false_positive"])
+    mixed = estimates(chosen, "AFR").of("AFR", "false_positive")
+    assert mixed.mean == pytest.approx(levels["mean"] @ level_weights(), rel=0.01)
+    # Each end level holds more than 2.5% of the weight, so the limits lie within their intervals.
+    assert levels["lo"].iloc[-1] < mixed.lo < levels["hi"].iloc[-1]
+    assert levels["lo"].iloc[0] < mixed.hi < levels["hi"].iloc[0]
+
+
+def test_indias_rapid_tests_suggest_about_sixteen_percent():
+    hint = suggestions(settings(), "IND")[0]
+    assert (hint.evidence, round(hint.reported, 3)) == ("rdt_positivity", 0.158)
+    assert hint.prevalence.mean == pytest.approx(0.16, abs=0.005)
+
+
+@pytest.mark.parametrize("area", ["MOZ", "COD", "PAK"])
+def test_at_the_suggested_prevalence_the_model_evaluates_as_many_as_were_reported(area):
+    hint = suggestions(settings(), area)[1]
+    found = estimates(settings(prevalence=hint.prevalence.mean), area).of(area, "evaluated")
+    assert found.mean == pytest.approx(hint.reported, rel=0.02)
+
+
+def test_a_groups_suggestion_needs_every_members_count_and_gives_their_sum():
+    table = invented_example()
+    chosen = Settings(read_upload([frame_sheet(table)]).dataset())
+    (hint,) = suggestions(chosen, "ALL")
+    found = estimates(chosen.with_prevalence(hint.prevalence.mean)).of("ALL", "evaluated")
+    assert found.mean == pytest.approx(table["evaluated"].sum(), rel=0.02)
+
+    lacking = read_upload([frame_sheet(table.assign(evaluated=table["evaluated"][1:]))])
+    assert suggestions(Settings(lacking.dataset()), "ALL") == []
+    assert suggestions(Settings(lacking.dataset()), "Lakeside")
+
+
+def test_testing_data_that_contradict_the_assumption_are_shown_with_their_answer():
+    text = contrary_evidence(settings(), "KEN")
+    assert "4% or 9%, not the 25% assumed" in text
+    assert (
+        str(count(estimates(settings(prevalence=0.09), "KEN").of("KEN", "false_positive"))) in text
+    )
+    for agreeing in (0.04, 0.1, "uncertain"):
+        assert contrary_evidence(settings(prevalence=agreeing), "KEN") is None
+    assert contrary_evidence(settings(), "ALL") is None
+
+
+@pytest.mark.parametrize(("area", "why"), [("LKA", "own false positives"), ("GNB", "implausible")])
+def test_implausible_testing_data_suggest_nothing(area, why):
+    (hint,) = suggestions(settings(), area)
+    assert hint.prevalence is None
+    assert why in hint.problem
+
+
+@pytest.mark.parametrize("area", ["ALL", "KEN"])
+def test_net_harm_is_zero_at_the_break_even_weight(area):
+    results = estimates(settings(scenario="reduced-clinical"), area)
+    found = break_even(results, area)
+    size = abs(results.of(area, "false_positive", change=True).mean)
+    assert found.better == "below"
+    assert net_harm(results, area, found.weight.mean).mean == pytest.approx(0, abs=1e-9 * size)
+    assert net_harm(results, area, found.weight.lo).hi == pytest.approx(0, abs=0.01 * size)
+    assert net_harm(results, area, found.weight.hi).lo == pytest.approx(0, abs=0.01 * size)
+
+
+def test_a_scenario_without_a_trade_off_has_no_break_even_weight():
+    def verdict(**levers):
+        return break_even(estimates(settings(levers=levers), "KEN"), "KEN")
+
+    assert verdict(clinical_gain=0.5).better == "always"
+    assert verdict(new_rdt_sensitivity=0.5).better == "never"
+    costly = verdict(rdt_scale_up=1, new_rdt_specificity=0.85)
+    assert costly.better == "above"
+    assert 0 < costly.weight.lo < costly.weight.mean < costly.weight.hi < math.inf
+
+
+def test_trends_mark_the_years_that_would_mislead():
+    view = View.published()
+
+    def cautions(area):
+        table = trend(view.settings, view.datasets, area, ("false_positive",))
+        return table.set_index("year")["caution"]
+
+    assert "no rapid-test data" in cautions("AFR")[2015]
+    assert "lacks Indonesia" in cautions("SEA")[2024]
+    assert cautions("KEN").index.tolist() == list(range(2015, 2025))
+    assert cautions("KEN")[2022] == ""

@@ -1,0 +1,24 @@
+import numpy as np
+import pytest
+from scipy.optimize import brentq
+from scipy.stats import norm
+
+from tbdx_core.diagnosis.model.roc import EXACTLY, ROUGHLY, ClinicalStep, RocCurve, Unconfirmed
+
+
+@pytest.mark.parametrize(("tolerance", "error"), [(EXACTLY, 1e-8), (ROUGHLY, 1e-5)])
+@pytest.mark.parametrize("b", [0.3, 0.85, 2])
+def test_thresholds_are_those_that_bracketing_finds(b, tolerance, error):
+    """Over shares from 1 in 100,000 to nearly everyone, where Newton's method alone can stray."""
+    rng, draws = np.random.default_rng(0), 60
+    a, shift = rng.uniform(0, 3, draws), rng.normal(0, 1, (2, draws))
+    with_tb, without_tb = rng.uniform(0.001, 0.25, (2, 2, draws))
+    step = ClinicalStep([*map(Unconfirmed, with_tb, without_tb, shift)], RocCurve(a, b))
+    wanted = step.everyone * norm.cdf(rng.uniform(-4.3, 4.3, draws))
+
+    def excess(threshold, n):
+        z = threshold + shift[:, n]
+        return with_tb[:, n] @ norm.cdf(a[n] + b * z) + without_tb[:, n] @ norm.cdf(z) - wanted[n]
+
+    expected = [brentq(excess, -60, 60, args=(n,)) for n in range(draws)]
+    assert step.threshold_for(wanted, tolerance) == pytest.approx(expected, abs=error)
