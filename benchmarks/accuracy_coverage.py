@@ -54,7 +54,7 @@ def _report(name: str, answers: Sequence[Answer]) -> None:
     for key, truth in TRUTH.items():
         if found := [each.estimates[key] for each in converged if key in each.estimates]:
             covered.append(np.mean([lo <= truth <= hi for _, lo, hi in found]))
-            median = np.median([each.mean for each in found])
+            median = np.median([each.centre for each in found])
             label = f"{key.test} {key.name}".strip()
             print(
                 f"  {label:<22} true {truth:6.1%}  found {median:6.1%}  covered {covered[-1]:4.0%}"

@@ -21,14 +21,17 @@ from tbdx_core.diagnosis.reports.brief import brief
 from tbdx_core.diagnosis.store.precomputed import shipped
 from tbdx_core.jobs.job import State
 from tbdx_core.jobs.runner import Runner
-from tbdx_core.sampling.cmdstan import CmdStan
 from tbdx_core.sampling.diagnostics import diagnose
+from tbdx_core.sampling.engines import engine_named
 from tbdx_core.sampling.program import Plan
 
 
 def stan_speed(settings: Settings, sheared: bool) -> tuple[float, float]:
     """India on CmdStan: median seconds for a fit, and bulk effective draws a second."""
-    engine, india = CmdStan(), settings.dataset.notifications[settings.dataset.rows("IND")]
+    engine, india = (
+        engine_named("cmdstan"),
+        settings.dataset.notifications[settings.dataset.rows("IND")],
+    )
     engine.prepare(program())
     data, runs = stan_data(india, 0.25, settings.priors, sheared), []
     for seed in range(1, 6):

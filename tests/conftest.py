@@ -45,7 +45,7 @@ def cmdstan():
     from tbdx_core.sampling.cmdstan import CmdStan, cmdstan_folder
 
     require(cmdstan_folder(), "needs CmdStan: set CMDSTAN to its folder")
-    return CmdStan()
+    return CmdStan(cmdstan_folder())
 
 
 @pytest.fixture(scope="session")

@@ -74,7 +74,7 @@ def side_by_side(estimates: Mapping[str, Estimate], label: str) -> Figure:
         70 + 44 * len(estimates),
         xaxis=axis(shortened(label, 40), **_SHARES),
         yaxis=row_axis([name.replace(", ", ",<br>") for name in estimates]),
-        shapes=[upright(main.mean, ACCENT)],
+        shapes=[upright(main.centre, ACCENT)],
     )
 
 

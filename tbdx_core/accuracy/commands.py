@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Argument, Option, Typer
 
 from tbdx_core.base.errors import FitError, InputError
 from tbdx_core.diagnosis.commands import options
@@ -202,3 +202,7 @@ def _prior(text: str) -> tuple[str, "Prior"]:
             f"smear.specificity=0.98,0.95,0.99, not {text!r}."
         )
     return name.strip(), Prior.around(*_numbers("--prior", _list(values)))
+
+
+def add_to(app: Typer) -> None:
+    app.command()(accuracy)

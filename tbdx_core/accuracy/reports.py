@@ -111,7 +111,7 @@ def cut_off_verdict(findings: Findings) -> str:
     aim = f"a {target.measure} of {100 * target.value:.4g}%"
     opening = (
         f"Of the cut-offs tried, the best for {aim} is"
-        if reached.mean >= target.value
+        if reached.centre >= target.value
         else f"No cut-off that was tried reaches {aim}. The nearest is"
     )
     failed = ", ".join(f"{cut_off:g}" for cut_off, each in findings.curve.items() if each.fault)

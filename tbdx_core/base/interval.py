@@ -6,20 +6,27 @@ import numpy as np
 
 from tbdx_core.base.arrays import Array, Draws
 
+# In tables and downloads. The first is called "mean" whichever central value it holds.
+ESTIMATE_COLUMNS = ("mean", "lo", "hi")
+
 
 class Estimate(NamedTuple):
-    """The mean of the draws, and their 2.5th and 97.5th percentiles."""
+    """A central value with its 95% interval. Each method says which central value it reports."""
 
-    mean: float
+    centre: float
     lo: float
     hi: float
 
     @classmethod
     def of(cls, draws: Draws) -> "Estimate":
+        """The mean of the draws, and their 2.5th and 97.5th percentiles."""
         return cls(*summarise(draws).tolist())
 
+    def as_columns(self) -> dict[str, float]:
+        return dict(zip(ESTIMATE_COLUMNS, self, strict=True))
+
     def times(self, factor: float) -> "Estimate":
-        return Estimate(self.mean * factor, *sorted((self.lo * factor, self.hi * factor)))
+        return Estimate(self.centre * factor, *sorted((self.lo * factor, self.hi * factor)))
 
 
 def summarise(draws: Draws) -> Array:

@@ -2,14 +2,14 @@
 
 import os
 import sys
+from importlib import import_module
 
 import typer
 
-from tbdx_core.accuracy import commands as accuracy
 from tbdx_core.base.errors import FitError, TbdxError
-from tbdx_core.burden.commands import calculators as burden
 from tbdx_core.cli import serve
-from tbdx_core.diagnosis.commands import brief, estimate, evidence, fit, precompute, rates
+
+_WINGS = ("diagnosis", "accuracy", "burden")
 
 app = typer.Typer(
     help="How many TB diagnoses are wrong, and what would fix that. With no command, starts the "
@@ -19,19 +19,9 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.callback(invoke_without_command=True)(serve.serve_by_default)
-for command in (
-    serve.serve,
-    estimate.estimate,
-    rates.rates,
-    fit.fit,
-    brief.brief,
-    evidence.prcc,
-    evidence.compare,
-    precompute.precompute,
-    accuracy.accuracy,
-):
-    app.command()(command)
-app.add_typer(burden.app, name="burden")
+app.command()(serve.serve)
+for wing in _WINGS:
+    import_module(f"tbdx_core.{wing}.commands").add_to(app)
 
 
 def main(arguments: list[str] | None = None) -> int:

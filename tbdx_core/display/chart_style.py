@@ -5,7 +5,6 @@ import textwrap
 from collections.abc import Sequence
 from typing import Any
 
-from tbdx_core.diagnosis.model.measures import MEASURES
 from tbdx_core.display.palette import ACCENT
 
 MUTED = "#84909b"
@@ -45,10 +44,6 @@ def shortened(name: str, most: int = 24) -> str:
 def wrapped(label: str) -> str:
     """On two lines if it is long, which leaves room for the chart on a phone."""
     return "<br>".join(map(literal, textwrap.wrap(label, max(28, len(label) // 2 + 5))))
-
-
-def tick_format(measure: str) -> str:
-    return {"count": "~s", "share": ".1~%", "ratio": "~g"}[MEASURES[measure].kind]
 
 
 def axis(title: str = "", **options: Any) -> dict[str, Any]:

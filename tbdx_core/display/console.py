@@ -28,22 +28,6 @@ def print_table(table: "pd.DataFrame") -> None:
     sys.stdout.flush()
 
 
-def print_estimates(table: "pd.DataFrame", notes: list[str]) -> None:
-    from tbdx_core.diagnosis.inputs.flags import Flag
-    from tbdx_core.diagnosis.model.priors import RECONSTRUCTED
-
-    for text in notes:
-        note(text)
-    note(f"Model estimates with 95% intervals, which depend on the prevalence. {RECONSTRUCTED}")
-    flagged = table.loc[table["flag"] != "", ["name", "flag"]].drop_duplicates()
-    for flag in Flag:
-        names = [name for name, text in flagged.to_numpy() if flag in text.split("; ")]
-        if flag.is_serious and names:
-            more = f" and {len(names) - 5} more" if len(names) > 5 else ""
-            note(f"{', '.join(names[:5])}{more}: {flag}. {flag.explanation}")
-    print_table(table)
-
-
 @contextlib.contextmanager
 def progress_bar() -> Iterator[Callable[[str, float], None]]:
     """Gives a function of a stage and the share done. Without a terminal, it prints each stage."""

@@ -6,34 +6,14 @@ from typing import TypeAlias
 
 from markupsafe import Markup, escape
 
-from tbdx_core.base.interval import Estimate
-from tbdx_core.diagnosis.model.measures import MEASURES
-from tbdx_core.display.numbers import Written, write
+from tbdx_core.display.numbers import Written
 
 Text: TypeAlias = str | Markup
 
-# The style sheet gives these classes the charts' colours for the two errors.
-_TONES = {"false_positive": "wrong", "fdr": "wrong", "false_negative": "missed", "for": "missed"}
 
-
-# Where people end up, in the flow: three ends for those with TB, then three for those without.
-FLOW_ENDS = {
-    "confirmed_true_positive": "Confirmed by a test",
-    "clinical_true_positive": "Diagnosed clinically",
-    "false_negative": "Missed",
-    "confirmed_false_positive": "Wrongly confirmed",
-    "clinical_false_positive": "Wrongly diagnosed clinically",
-    "true_negative": "Rightly cleared",
-}
-
-
-def emphasis(text: str, measure: str = "") -> Markup:
-    return Markup('<strong class="{}">{}</strong>').format(_TONES.get(measure, ""), text)
-
-
-def with_term(measure: str) -> Markup:
-    """The plain words, with the technical term beneath."""
-    return Markup("{}<small>{}</small>").format(MEASURES[measure].label, MEASURES[measure].term)
+def emphasis(text: Text, tone: str = "") -> Markup:
+    """`tone` is a class of the style sheet."""
+    return Markup('<strong class="{}">{}</strong>').format(tone, text)
 
 
 @dataclass(frozen=True)
@@ -41,13 +21,7 @@ class Card:
     label: str
     value: Written
     term: str = ""
-    measure: str = ""
-
-    @classmethod
-    def of(cls, measure: str, estimate: Estimate) -> "Card":
-        return cls(
-            MEASURES[measure].label, write(estimate, measure), MEASURES[measure].term, measure
-        )
+    tone: str = ""
 
 
 def cards_html(cards: Sequence[Card]) -> Markup:
@@ -57,7 +31,7 @@ def cards_html(cards: Sequence[Card]) -> Markup:
     )
     body = Markup().join(
         template.format(
-            _TONES.get(card.measure, ""),
+            card.tone,
             card.label,
             card.value.value,
             card.value.interval and f"({card.value.interval})",

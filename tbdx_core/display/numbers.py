@@ -3,10 +3,7 @@
 import math
 from typing import NamedTuple
 
-import pandas as pd
-
 from tbdx_core.base.interval import Estimate
-from tbdx_core.diagnosis.model.measures import MEASURES
 
 _THIN_SPACE = "\u202f"
 
@@ -19,29 +16,20 @@ class Written(NamedTuple):
         return f"{self.value} ({self.interval})"
 
 
-def write(estimate: Estimate, measure: str, change: bool = False) -> Written:
-    return write_as(MEASURES[measure].kind, estimate, change)
-
-
 def write_as(kind: str, estimate: Estimate, change: bool = False) -> Written:
     """As a count, as a share, or else as a plain number."""
     return {"count": count, "share": share}.get(kind, number)(estimate, change)
 
 
-def write_rows(table: pd.DataFrame) -> list[Written]:
-    """`table` has measure, mean, lo and hi."""
-    return [write(Estimate(row.mean, row.lo, row.hi), row.measure) for row in table.itertuples()]
-
-
 def count(estimate: Estimate, change: bool = False) -> Written:
-    if max(map(abs, estimate)) >= 995_000 and abs(estimate.mean) >= 100_000:
+    if max(map(abs, estimate)) >= 995_000 and abs(estimate.centre) >= 100_000:
         return _written(estimate.times(1e-6), " million", change, most_decimals=2)
-    return _written(estimate, "", change, most_decimals=0 if abs(estimate.mean) >= 10 else 1)
+    return _written(estimate, "", change, most_decimals=0 if abs(estimate.centre) >= 10 else 1)
 
 
 def people(estimate: Estimate) -> str:
     """The mean alone, for a sentence, where a fraction of a person would read oddly."""
-    return count(estimate).value if estimate.mean >= 10 else f"{estimate.mean:.0f}"
+    return count(estimate).value if estimate.centre >= 10 else f"{estimate.centre:.0f}"
 
 
 def share(estimate: Estimate, change: bool = False) -> Written:

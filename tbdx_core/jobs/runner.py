@@ -19,6 +19,7 @@ from filelock import FileLock
 from tbdx_core.base.errors import StoreError, TbdxError
 from tbdx_core.base.files import patiently
 from tbdx_core.jobs.job import MARK, Job, State
+from tbdx_core.jobs.tasks import current_name, first_name
 
 # A worker must outlive the server, and must not get the Ctrl-C that stops it.
 _DETACHED: dict[str, Any] = {"start_new_session": True}
@@ -43,12 +44,12 @@ class Runner:
         return self.root.resolve() / "jobs" / _digest(self.visitor)
 
     def submit(self, task: str, payload: dict[str, Any], title: str) -> Job:
-        """Run `task`, a "module:function" taking (payload, report) and returning bytes.
+        """Run `task`, which is named as tasks.py describes.
 
         A request that is already finished or under way is returned as it is. One that failed or
         was cancelled starts again.
         """
-        job = Job(self._folder / _digest(json.dumps([task, payload], sort_keys=True)))
+        job = Job(self._folder / _digest(json.dumps([first_name(task), payload], sort_keys=True)))
         with self._locked():
             if job.folder.exists() and job.status().state not in (State.FAILED, State.CANCELLED):
                 return job
@@ -70,7 +71,7 @@ class Runner:
     def retry(self, job: Job) -> Job:
         if not (request := job.request):
             raise StoreError("This fit's request is lost. Delete it and start a new one.")
-        return self.submit(request["task"], request["payload"], request["title"])
+        return self.submit(current_name(request["task"]), request["payload"], request["title"])
 
     def jobs(self, task: str | None = None) -> list[Job]:
         """Newest first."""
@@ -80,7 +81,11 @@ class Runner:
             with contextlib.suppress(StoreError):  # a read-only folder can still be listed
                 stack.enter_context(self._locked())  # or a job might be seen before it has a worker
             found = [Job(folder) for folder in self._folder.iterdir() if folder.is_dir()]
-        wanted = [job for job in found if task in (None, job.request.get("task", task))]
+        wanted = [
+            job
+            for job in found
+            if task is None or current_name(job.request.get("task", task)) == task
+        ]
         return sorted(wanted, key=lambda job: -job.request.get("submitted", 0))
 
     def find(self, job_id: str) -> Job | None:

@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import pkgutil
 import shutil
 import sys
 import threading
@@ -13,6 +12,7 @@ from tbdx_core.base.errors import StoreError, TbdxError
 from tbdx_core.base.files import write_atomically
 from tbdx_core.jobs.job import Job, State
 from tbdx_core.jobs.runner import queue, queue_lock
+from tbdx_core.jobs.tasks import resolve
 
 _POLL_SECONDS = 0.2
 
@@ -32,7 +32,7 @@ def work(job: Job) -> None:
     report("Starting", 0)
     threading.Thread(target=_stop_when_overdue, args=(job,), daemon=True).start()
     try:
-        result = pkgutil.resolve_name(request["task"])(request["payload"], report)
+        result = resolve(request["task"])(request["payload"], report)
         write_atomically(job.folder / "result", result)
     except TbdxError as error:
         job.end(State.FAILED, str(error))

@@ -14,7 +14,6 @@ from filelock import FileLock
 
 from tbdx_core.base import locations
 from tbdx_core.base.errors import FitError
-from tbdx_core.sampling.engines import HOW_TO_GET_CMDSTAN
 from tbdx_core.sampling.program import Chains, OnSampled, Plan, Program, StanData
 from tbdx_core.sampling.progress import following
 
@@ -30,10 +29,7 @@ def cmdstan_folder() -> Path | None:
 
 
 class CmdStan:
-    def __init__(self) -> None:
-        folder = cmdstan_folder()
-        if folder is None:
-            raise FitError(f"CmdStan was not found. {HOW_TO_GET_CMDSTAN}")
+    def __init__(self, folder: Path) -> None:
         self._folder = folder
         self.label = "CmdStan " + ".".join(map(str, cmdstanpy.cmdstan_version() or ()))
 

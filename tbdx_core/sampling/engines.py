@@ -19,9 +19,11 @@ Result = TypeVar("Result")
 def engine_named(name: str) -> Engine:
     # Each is imported only when wanted: cmdstanpy alone takes longer than a fit.
     if name == "cmdstan":
-        from tbdx_core.sampling.cmdstan import CmdStan
+        from tbdx_core.sampling.cmdstan import CmdStan, cmdstan_folder
 
-        return CmdStan()
+        if (folder := cmdstan_folder()) is None:
+            raise FitError(f"CmdStan was not found. {HOW_TO_GET_CMDSTAN}")
+        return CmdStan(folder)
     if name == "embedded":
         from tbdx_core.sampling.embedded import Embedded
 

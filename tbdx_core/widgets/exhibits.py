@@ -6,20 +6,20 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from tbdx_core.diagnosis.pages import state
 from tbdx_core.display.chart_style import Figure
 from tbdx_core.display.downloads import csv_file
-from tbdx_core.widgets import navigation
 from tbdx_core.widgets.plot import plot
 
 SEMICOLONS = "semicolons"  # the sidebar's switch
 
 
-def chart(figure: Figure, alt: str, name: str, opens_areas: bool = False) -> None:
-    """With `opens_areas`, a click on a point opens the area whose code it carries."""
-    if code := plot(figure, alt, f"chart-{name}", clickable=opens_areas):
-        state.change(lambda view: view.opening(code))
-        navigation.go_to("country")
+def chart(
+    figure: Figure, alt: str, name: str, on_click: Callable[[str], None] | None = None
+) -> None:
+    """`on_click` is given the code that the clicked point carries."""
+    code = plot(figure, alt, f"chart-{name}", clickable=on_click is not None)
+    if code and on_click:
+        on_click(code)
 
 
 def download(

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import streamlit as st
 
-from tbdx_core.diagnosis.store.precomputed import checksum
+from tbdx_core.base.files import checksum
 from tbdx_core.tables.reading import read_sheets
 from tbdx_core.tables.sheet import Sheet
 

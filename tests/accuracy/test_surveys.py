@@ -18,7 +18,7 @@ def covers(answer):
 
 
 def mean(answers, key):
-    return np.mean([answer.estimates[key].mean for answer in answers])
+    return np.mean([answer.estimates[key].centre for answer in answers])
 
 
 @pytest.fixture(scope="module")

@@ -63,7 +63,7 @@ def test_a_case_worked_by_hand(basis, incidence, untreated):
     area = Baseline(800, SplitLogNormal.between(1000, 850, 1200), 0.2, basis)
     found = compare([area], np.full((1, 1000), 200.0), seed=1)
     deaths = 0.8 * (0.43 * untreated + 0.03 * 600) + 0.2 * (0.78 * untreated + 0.09 * 600)
-    assert {name: figure.corrected.mean for name, figure in found.items()} == pytest.approx(
+    assert {name: figure.corrected.centre for name, figure in found.items()} == pytest.approx(
         {
             "coverage": 600 / incidence,
             "notified": 600,
@@ -91,7 +91,7 @@ def test_as_notified_is_whos_notifications_over_its_incidence_in_every_country(s
         bounds = row[["e_inc_num", "e_inc_num_lo", "e_inc_num_hi"]].tolist()
         assert found["incidence"] == pytest.approx(bounds, rel=0.005), code
         coverage = min(notified.at[code, "c_newinc"] / row["e_inc_num"], 1)
-        assert found["coverage"].mean == pytest.approx(coverage), code
+        assert found["coverage"].centre == pytest.approx(coverage), code
 
 
 @pytest.mark.parametrize("area", ["KEN", "AFR"])
@@ -138,10 +138,10 @@ def test_a_users_own_areas_take_the_users_own_incidence():
     notified = own.data.notifications.diagnosed.sum() + 100
     incidence = Estimate(2 * notified, 1.5 * notified, 3 * notified)
     found = with_own_incidence(own, "ALL", incidence, 100, Basis.SURVEY).figures["coverage"]
-    wrong = estimates(own).of("ALL", "false_positive").mean
+    wrong = estimates(own).of("ALL", "false_positive").centre
     assert not published_inputs(own.data, "ALL")
-    assert found.as_notified.mean == pytest.approx(0.5)
-    assert found.corrected.mean == pytest.approx((notified - wrong) / incidence.mean)
+    assert found.as_notified.centre == pytest.approx(0.5)
+    assert found.corrected.centre == pytest.approx((notified - wrong) / incidence.mean)
     with pytest.raises(InputError, match="wrong order"):
         with_own_incidence(own, "ALL", Estimate(10, 12, 8), 0, Basis.SURVEY)
 

@@ -51,8 +51,8 @@ def test_a_sparse_table_is_refused_or_solves_the_equation_for_independent_lists(
             fit_models(lists, "none")
         return
     model = fit_models(lists, "none")[0]
-    total = model.total.mean
-    assert model.unlisted.mean / total == pytest.approx(np.prod(1 - sizes / total), rel=1e-6)
+    total = model.total.centre
+    assert model.unlisted.centre / total == pytest.approx(np.prod(1 - sizes / total), rel=1e-6)
 
 
 def test_aic_finds_the_dependence_that_made_the_table():
@@ -62,7 +62,7 @@ def test_aic_finds_the_dependence_that_made_the_table():
     counts = {on: 2000 * weight(on) for on in list(product((0, 1), repeat=4))[1:]}
     models = fit_models(CaseLists(tuple("abcd"), counts))
     assert (len(models), models[0].pairs) == (64, ((1, 3),))
-    assert models[0].unlisted.mean == pytest.approx(2000)
+    assert models[0].unlisted.centre == pytest.approx(2000)
 
 
 def test_the_interval_covers_the_true_total():

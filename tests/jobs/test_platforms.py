@@ -137,4 +137,4 @@ def test_cmdstanpys_other_errors_allow_the_fallback(tmp_path, monkeypatch):
     monkeypatch.setattr(cmdstanpy, "cmdstan_version", lambda: None)
     monkeypatch.setattr(cmdstan, "_compiled", lambda *_: SimpleNamespace(sample=cut_short))
     with pytest.raises(FitError, match="Bad Stan CSV"):
-        cmdstan.CmdStan().sample(PROGRAM, {}, Plan(1))
+        cmdstan.CmdStan(tmp_path).sample(PROGRAM, {}, Plan(1))

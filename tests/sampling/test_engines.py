@@ -119,7 +119,7 @@ def edited_fit():
 def test_a_fit_in_use_replaces_its_area_until_the_question_changes(edited_fit):
     settings = settings_of(edited_fit, "abc", [shipped().dataset()])
     results, usual = estimates(settings), estimates(Settings(shipped().dataset()))
-    assert results.of("KEN", "confirmed").mean == pytest.approx(60000, rel=0.001)
+    assert results.of("KEN", "confirmed").centre == pytest.approx(60000, rel=0.001)
     assert results.flag_text("KEN") == "edited inputs"
     assert results.of("UGA", "fdr") == usual.of("UGA", "fdr")
     assert results.method("AFR") == "precomputed Stan draws and fresh Stan fit"
@@ -152,5 +152,5 @@ def test_a_stored_fit_that_cannot_be_opened_says_why(edited_fit, monkeypatch):
 def test_format_1_still_opens_even_without_its_data():
     stored = StoredFit.from_bytes((FIXTURES / "fit-v1.npz").read_bytes())
     results = estimates(settings_of(stored, "abc", []), "Example City")
-    assert results.of("Example City", "confirmed").mean == pytest.approx(3700, rel=0.01)
+    assert results.of("Example City", "confirmed").centre == pytest.approx(3700, rel=0.01)
     assert len(prior_and_posterior(stored)) == 22

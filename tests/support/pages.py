@@ -43,7 +43,7 @@ class Page:
         for show in sections.values():
             show()
 
-    def _chart(self, figure, alt, name, opens_areas=False):
+    def _chart(self, figure, alt, name, on_click=None):
         assert alt
         self.charts[name] = go.Figure(figure)  # raises for any property that Plotly doesn't know
 

@@ -19,7 +19,7 @@ LATENT_CLASS, INDEPENDENT, COMPOSITE = "latent-class", "independent", "composite
 
 
 def medians(measures: Measures) -> dict[Measure, Estimate]:
-    """With 95% intervals. The papers report medians, so one stands in each estimate's `mean`."""
+    """With 95% intervals. The papers report medians, so one is each estimate's centre."""
     quantiles = {key: np.quantile(draws, (0.5, 0.025, 0.975)) for key, draws in measures.items()}
     return {key: Estimate(*values.tolist()) for key, values in quantiles.items()}
 

@@ -38,7 +38,7 @@ from tbdx_core.sampling.program import Engine
 from tbdx_core.sampling.progress import Report
 from tbdx_core.sampling.stored_fit import StoredFit
 
-TASK = "tbdx_core.accuracy.analysis.task:run"  # stored with each job, so it must keep resolving
+TASK = "accuracy/latent-class"
 _SMALLEST_EXPECTED = 0.5  # a pattern that was not seen is listed if this many were expected
 
 
@@ -68,7 +68,7 @@ def _findings(request: Request, engine: Engine, report: Report) -> Findings:
         }
         curve = {each: at.latent_class(request.method) for each, at in analyses.items()}
         aim = Measure(score.test, score.target.measure)
-        reached = {each: at.estimates[aim].mean for each, at in curve.items() if not at.fault}
+        reached = {each: at.estimates[aim].centre for each, at in curve.items() if not at.fault}
         cut_off = score.target.best(reached) if reached else score.cut_offs[0]
         analysis = analyses[cut_off]
     answer = analysis.latent_class(request.method)

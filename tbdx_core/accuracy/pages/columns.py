@@ -14,7 +14,7 @@ from tbdx_core.accuracy.model import survey
 from tbdx_core.accuracy.model.cut_offs import Target
 from tbdx_core.accuracy.model.priors import SENSITIVITY, SPECIFICITY
 from tbdx_core.base.errors import InputError
-from tbdx_core.diagnosis.store.precomputed import checksum
+from tbdx_core.base.files import checksum
 from tbdx_core.display.numbers import whole
 from tbdx_core.tables.numbers import NumberError, parse_number
 from tbdx_core.tables.reading import frame_sheet

@@ -17,11 +17,10 @@ from tbdx_core.accuracy.model.priors import PREVALENCE, SENSITIVITY
 from tbdx_core.accuracy.pages import adoption
 from tbdx_core.accuracy.reports import percent
 from tbdx_core.diagnosis.analysis.view import View
-from tbdx_core.diagnosis.pages import stan_fits
 from tbdx_core.display.fit_bundle import fit_bundle
 from tbdx_core.display.markup import emphasis
 from tbdx_core.jobs.job import Job
-from tbdx_core.widgets import blocks, exhibits
+from tbdx_core.widgets import blocks, exhibits, fit_checks
 
 _MOST_PATTERNS_DRAWN = 40
 _ACCURACY_HEADER = (
@@ -174,9 +173,9 @@ def _methods(findings: Findings) -> None:
 def _diagnostics(findings: Findings) -> None:
     fit = findings.stored.fit
     if fit.diagnostics.converged:
-        stan_fits.verdict(findings.stored)
+        fit_checks.verdict(findings.stored)
     # The last is shown first, and the first is the one for prevalence.
-    stan_fits.diagnostics(fit, {name: name for name in reversed(fit.draws)})
+    fit_checks.diagnostics(fit, {name: name for name in reversed(fit.draws)})
     exhibits.download(
         "Draws, code, data and seed",
         lambda: fit_bundle(fit, {"summary": tables.estimates_table(findings.answer)}),

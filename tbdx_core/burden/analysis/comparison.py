@@ -8,7 +8,7 @@ import pandas as pd
 
 from tbdx_core.base.arrays import Draws
 from tbdx_core.base.errors import InputError
-from tbdx_core.base.interval import Estimate
+from tbdx_core.base.interval import ESTIMATE_COLUMNS, Estimate
 from tbdx_core.burden.inputs.who import BASES
 from tbdx_core.burden.model.correction import Baseline, Basis, Compared, compare
 from tbdx_core.burden.model.distributions import SplitLogNormal, check_bounds
@@ -64,7 +64,7 @@ class Comparison:
         """With all that is needed to make it again."""
         results, area = self.results, self.area
         rows = [(area, results.data.name(area), n, *each) for n, each in self.estimates().items()]
-        table = pd.DataFrame(rows, columns=["area", "name", "measure", *Estimate._fields])
+        table = pd.DataFrame(rows, columns=["area", "name", "measure", *ESTIMATE_COLUMNS])
         return with_settings(table.assign(flag=results.flag_text(area)), results.settings).assign(
             method=results.method(area),
             incidence_from=" and ".join(self.bases),

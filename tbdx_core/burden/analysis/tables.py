@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from tbdx_core.base.interval import Estimate
+from tbdx_core.base.interval import ESTIMATE_COLUMNS, Estimate
 from tbdx_core.burden.analysis.forms import Findings, Output
 from tbdx_core.burden.inputs.tables import RESISTANCE_COLUMNS
 from tbdx_core.burden.model.capture_recapture import CaseLists, ListModel
@@ -53,13 +53,13 @@ def list_findings(lists: CaseLists, models: Sequence[ListModel]) -> Findings:
             f"This model fits the overlaps poorly (deviance {chosen.deviance:.1f} on "
             f"{chosen.degrees_of_freedom} degrees of freedom), so do not rely on its total."
         )
-    rivals = [model.total.mean for model in models if model.aic < chosen.aic + _NEARLY_AS_GOOD]
+    rivals = [model.total.centre for model in models if model.aic < chosen.aic + _NEARLY_AS_GOOD]
     if not lo <= min(rivals) <= max(rivals) <= hi:
         warnings.append(
             f"Models that fit nearly as well give totals from {min(rivals):.0f} to "
             f"{max(rivals):.0f}, so the interval is too narrow."
         )
-    if chosen.unlisted.mean > lists.observed:
+    if chosen.unlisted.centre > lists.observed:
         warnings.append(
             "Most of this total is on no list, so it rests on the model more than on the data."
         )
@@ -81,7 +81,7 @@ def list_findings(lists: CaseLists, models: Sequence[ListModel]) -> Findings:
 def models_table(lists: CaseLists, models: Sequence[ListModel]) -> pd.DataFrame:
     return pd.DataFrame(
         [(dependence(lists, m), *m.total, m.aic, m.deviance, m.degrees_of_freedom) for m in models],
-        columns=["dependence", *Estimate._fields, "aic", "deviance", "degrees_of_freedom"],
+        columns=["dependence", *ESTIMATE_COLUMNS, "aic", "deviance", "degrees_of_freedom"],
     )
 
 
@@ -92,4 +92,4 @@ def resistance_findings(tests: pd.DataFrame) -> Findings:
 
 def findings_table(findings: Findings) -> pd.DataFrame:
     rows = [(name, *estimate) for name, estimate in findings.estimates.items()]
-    return pd.DataFrame(rows, columns=["measure", *Estimate._fields])
+    return pd.DataFrame(rows, columns=["measure", *ESTIMATE_COLUMNS])

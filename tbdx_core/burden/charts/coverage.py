@@ -61,7 +61,7 @@ def _segment(name: str, people: list[Estimate], colour: str, pattern: str = "") 
         "type": "bar",
         "orientation": "h",
         "name": name,
-        "x": [each.mean for each in people],
+        "x": [each.centre for each in people],
         "y": list(range(len(people))),
         "marker": {"color": faint(colour, 0.9), "pattern": {"shape": pattern, "solidity": 0.6}},
         "hovertext": [f"{name}: {count(each)}" for each in people],

@@ -17,8 +17,9 @@ from tbdx_core.burden.reports.coverage import FIGURES, caveat, explanations, ope
 from tbdx_core.diagnosis.analysis.estimates import Estimates
 from tbdx_core.diagnosis.analysis.view import View
 from tbdx_core.diagnosis.pages import outcomes, places, shell
+from tbdx_core.diagnosis.reports.measures import card, marked
 from tbdx_core.diagnosis.reports.sentences import where_and_when
-from tbdx_core.display.markup import Card, emphasis
+from tbdx_core.display.markup import emphasis
 from tbdx_core.display.numbers import count, share, whole
 from tbdx_core.widgets import blocks, exhibits
 
@@ -93,7 +94,7 @@ def _choose_basis(area: str, usual: Basis | None) -> Basis | None:
 
 
 def _without_incidence(results: Estimates, area: str) -> None:
-    wrong = emphasis(share(results.of(area, "fdr")).value, "fdr")
+    wrong = marked(share(results.of(area, "fdr")).value, "fdr")
     blocks.headline(
         Markup(
             "{}, about {} of pulmonary diagnoses are false positives, yet they count towards "
@@ -102,7 +103,7 @@ def _without_incidence(results: Estimates, area: str) -> None:
         caveat(results.settings),
     )
     outcomes.warnings(results, area)
-    blocks.cards([Card.of(name, results.of(area, name)) for name in ("false_positive", "fdr")])
+    blocks.cards([card(name, results.of(area, name)) for name in ("false_positive", "fdr")])
     blocks.paragraph(
         "tbdx has no WHO estimate of incidence for this area. Give your own to see coverage, "
         "incidence and deaths with false positives removed."
@@ -138,14 +139,14 @@ def _sentence(found: Comparison) -> Markup:
     """It names coverage where that moves, and otherwise incidence."""
     name = "coverage" if Basis.SURVEY in found.bases else "incidence"
     before, after = (
-        f"{each.mean:.0%}" if name == "coverage" else count(each).value
+        f"{each.centre:.0%}" if name == "coverage" else count(each).value
         for each in (found.figures[name].as_notified, found.figures[name].corrected)
     )
     template = "{}, removing about {} false positives "
     template += "takes {} from {} to {}." if before != after else "leaves {} at about {}."
     return Markup(template).format(
         opening(found),
-        emphasis(count(found.figures["notified"].change.times(-1)).value, "false_positive"),
+        marked(count(found.figures["notified"].change.times(-1)).value, "false_positive"),
         FIGURES[name].unit,
         emphasis(before),
         emphasis(after),
@@ -157,7 +158,7 @@ def _row(name: str, found: Comparison) -> list[object]:
     is_reported = name == "notified"
     return [
         Markup("{}<small>{}</small>").format(output.label, output.unit),
-        emphasis(whole(figure.as_notified.mean))
+        emphasis(whole(figure.as_notified.centre))
         if is_reported
         else written(figure.as_notified, output),
         written(figure.corrected, output),

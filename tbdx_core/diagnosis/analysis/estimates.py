@@ -10,7 +10,7 @@ from cachetools import cached
 
 from tbdx_core.base.arrays import Array, Draws
 from tbdx_core.base.caching import sized_cache
-from tbdx_core.base.interval import Estimate, summarise
+from tbdx_core.base.interval import ESTIMATE_COLUMNS, Estimate, summarise
 from tbdx_core.base.threads import in_threads
 from tbdx_core.diagnosis.analysis.posterior import Method, posterior
 from tbdx_core.diagnosis.analysis.settings import Settings
@@ -74,7 +74,7 @@ class Estimates:
         """mean, lo and hi by area. With `change`, of the difference from today, draw by draw."""
         parts = [self._summary(measure, change, True)] if self._groups else []
         summary = np.vstack([*parts, self._summary(measure, change, False)])
-        return pd.DataFrame(summary, self.codes, Estimate._fields)
+        return pd.DataFrame(summary, self.codes, ESTIMATE_COLUMNS)
 
     def draws(self, area: str, statistic: Callable[..., Draws], counts: Sequence[Draws]) -> Draws:
         """`statistic(*counts)` for one area or group, where each count is (area, draw)."""

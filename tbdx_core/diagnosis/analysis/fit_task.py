@@ -10,9 +10,7 @@ from tbdx_core.sampling.engines import on_best_engine
 from tbdx_core.sampling.progress import Report
 from tbdx_core.sampling.stored_fit import StoredFit
 
-TASK = (
-    "tbdx_core.diagnosis.analysis.fit_task:run"  # stored with each job, so it must keep resolving
-)
+TASK = "diagnosis/area"
 
 
 @dataclass(frozen=True)

@@ -89,7 +89,7 @@ def prior_and_posterior(stored: StoredFit) -> pd.DataFrame:
             score = Estimate.of(priors.score(name, draws.ravel()))
             rows.append(
                 {"parameter": name, "label": FITTED_LABELS[name], "distribution": distribution}
-                | Estimate.of(draws.ravel())._asdict()
-                | {f"score_{part}": value for part, value in score._asdict().items()}
+                | Estimate.of(draws.ravel()).as_columns()
+                | {f"score_{part}": value for part, value in score.as_columns().items()}
             )
     return pd.DataFrame(rows)

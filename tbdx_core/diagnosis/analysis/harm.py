@@ -43,7 +43,7 @@ def net_harm(results: Estimates, area: str, weight: float) -> Estimate:
 def break_even(results: Estimates, area: str) -> BreakEven:
     """The weight at which mean net harm is zero, and those at which its two limits are."""
     wrong, missed = (
-        results.of(area, name, change=True).mean for name in ("false_positive", "false_negative")
+        results.of(area, name, change=True).centre for name in ("false_positive", "false_negative")
     )
     if wrong >= 0 and missed >= 0:
         return BreakEven("never")
@@ -79,7 +79,7 @@ def harm_table(results: Estimates, area: str, weight: float) -> pd.DataFrame:
         "break_even_weight": break_even(results, area).weight,
     }
     rows = [
-        table[:1].assign(measure=name, **each._asdict()) for name, each in extra.items() if each
+        table[:1].assign(measure=name, **each.as_columns()) for name, each in extra.items() if each
     ]
     return pd.concat([table, *rows], ignore_index=True).assign(weight=weight)
 

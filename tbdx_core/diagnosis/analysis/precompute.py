@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from tbdx_core.base.arrays import thinned
-from tbdx_core.base.files import write_atomically
+from tbdx_core.base.files import checksum, write_atomically
 from tbdx_core.base.packing import PackedDraws
 from tbdx_core.diagnosis.fitting.area import fit_area, form, program
 from tbdx_core.diagnosis.inputs import who, who_context
@@ -19,7 +19,7 @@ from tbdx_core.diagnosis.model.cascade import FITTED
 from tbdx_core.diagnosis.model.prevalence import BASE_CASE, LEVELS
 from tbdx_core.diagnosis.model.priors import SPECIFICATIONS, Priors
 from tbdx_core.diagnosis.model.refit import DRAWS
-from tbdx_core.diagnosis.store.precomputed import FitSet, checksum, publish, shipped
+from tbdx_core.diagnosis.store.precomputed import FitSet, publish, shipped
 from tbdx_core.sampling.attempts import StanFit
 from tbdx_core.sampling.program import Engine
 from tbdx_core.tables.reading import read_file

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tbdx_core.base.errors import InputError
-from tbdx_core.base.interval import Estimate
+from tbdx_core.base.interval import ESTIMATE_COLUMNS
 from tbdx_core.diagnosis.analysis.estimates import estimates
 from tbdx_core.diagnosis.analysis.settings import Settings
 from tbdx_core.diagnosis.inputs.dataset import Dataset
@@ -32,7 +32,7 @@ def comparison_with_paper() -> pd.DataFrame:
 @cache
 def _compared(data: Dataset) -> pd.DataFrame:
     table = pd.read_csv(Path(__file__).with_name("published_results.csv"), keep_default_na=False)
-    parts = list(Estimate._fields)
+    parts = list(ESTIMATE_COLUMNS)
     ours = np.array(
         [
             estimates(Settings.of(data, row.prevalence, row.spec, scenario=row.scenario)).of(

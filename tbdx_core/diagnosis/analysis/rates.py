@@ -9,7 +9,7 @@ from scipy.special import expit, logit, ndtr
 
 from tbdx_core.base.arrays import Array, Draws
 from tbdx_core.base.errors import InputError
-from tbdx_core.base.interval import Estimate, summarise
+from tbdx_core.base.interval import ESTIMATE_COLUMNS, Estimate, summarise
 from tbdx_core.base.threads import in_threads
 from tbdx_core.diagnosis.analysis.estimates import Estimates
 from tbdx_core.diagnosis.analysis.tables import estimates_table
@@ -200,6 +200,6 @@ def surface_table(setting: Setting, **labels: str) -> pd.DataFrame:
 
 def rates_table(results: Estimates, area: str, found: AreaRates) -> pd.DataFrame:
     table = estimates_table(results, [area], list(found.rates))
-    table[list(Estimate._fields)] = list(found.rates.values())
+    table[list(ESTIMATE_COLUMNS)] = list(found.rates.values())
     what_if = {name: float(getattr(found.centre, name)) for name in WHAT_IF}
     return table.assign(method="equations 24–26 on " + table["method"], **what_if)

@@ -17,7 +17,7 @@ from tbdx_core.sampling.program import Engine, Plan, load_program
 from tbdx_core.sampling.progress import Report
 from tbdx_core.sampling.stored_fit import StoredFit
 
-TASK = "tbdx_core.diagnosis.analysis.roc_fit:run"  # stored with each job, so it must keep resolving
+TASK = "diagnosis/roc"
 LABELS = {
     "roc_a": ASSUMPTIONS["roc_a"].label,
     "roc_b": ASSUMPTIONS["roc_b"].label,

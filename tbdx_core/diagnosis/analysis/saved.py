@@ -10,11 +10,12 @@ import pandas as pd
 
 from tbdx_core.base.archive import archive_bytes, read_archive
 from tbdx_core.base.errors import InputError
+from tbdx_core.base.files import checksum
 from tbdx_core.diagnosis.analysis.settings import AreaFit, Settings
 from tbdx_core.diagnosis.analysis.view import View, from_link, link_parameters
 from tbdx_core.diagnosis.inputs.dataset import INPUTS, OPTIONAL, Dataset, Group, LeftOut
 from tbdx_core.diagnosis.inputs.own.areas import Upload
-from tbdx_core.diagnosis.store.precomputed import checksum, shipped
+from tbdx_core.diagnosis.store.precomputed import shipped
 
 FORMAT, FORMAT_VERSION = "tbdx analysis", 1
 _DAMAGED = "This saved analysis is damaged, or has been edited. Use another copy of it."

@@ -28,7 +28,7 @@ class Suggestion:
     @property
     def setting(self) -> float | None:
         """To the nearest step of the slider."""
-        return self.prevalence and round(self.prevalence.mean, 2)
+        return self.prevalence and round(self.prevalence.centre, 2)
 
 
 def suggestions(settings: Settings, area: str) -> list[Suggestion]:
@@ -84,5 +84,5 @@ def _judged(evidence: Evidence, reported: float, implied: Draws) -> Suggestion:
         problem = f"that would need an implausible prevalence, over {PREVALENCE.high:.0%}"
     else:
         limits = Estimate.of(np.clip(implied, 0, 1))
-        return Suggestion(evidence, reported, limits._replace(mean=mean))
+        return Suggestion(evidence, reported, limits._replace(centre=mean))
     return Suggestion(evidence, reported, problem=problem)

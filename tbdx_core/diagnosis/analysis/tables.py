@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tbdx_core.base.errors import InputError
-from tbdx_core.base.interval import Estimate
+from tbdx_core.base.interval import ESTIMATE_COLUMNS
 from tbdx_core.base.threads import in_threads
 from tbdx_core.diagnosis.analysis.estimates import Estimates, estimates
 from tbdx_core.diagnosis.analysis.settings import Settings
@@ -44,7 +44,7 @@ def estimates_table(
             "area": by_area(codes),
             "name": by_area([results.data.names[code] for code in codes]),
             "measure": [f"change_in_{name}" if change else name for name in measures] * len(codes),
-            **dict(zip(Estimate._fields, values.reshape(-1, 3).T, strict=True)),
+            **dict(zip(ESTIMATE_COLUMNS, values.reshape(-1, 3).T, strict=True)),
             "flag": by_area([results.flag_text(code) for code in codes]),
         }
     )
@@ -97,7 +97,7 @@ def comparison_table(
     table = estimates_table(results, results.data.members(group), [measure], change)
     if per_population:
         population = results.data.areas["population"].to_numpy()[results.data.rows(group)]
-        table[list(Estimate._fields)] *= 100_000 / population[:, None]
+        table[list(ESTIMATE_COLUMNS)] *= 100_000 / population[:, None]
         table["measure"] += "_per_100k"
     return table.dropna(subset="mean").sort_values("mean", ascending=False, kind="stable")
 

@@ -6,6 +6,7 @@ from itertools import accumulate
 import numpy as np
 
 from tbdx_core.base.interval import Estimate
+from tbdx_core.diagnosis.reports.measures import FLOW_ENDS, colour
 from tbdx_core.display.chart_style import (
     HIDDEN_AXIS,
     LEGEND_ABOVE,
@@ -17,9 +18,8 @@ from tbdx_core.display.chart_style import (
     figure,
     labels,
 )
-from tbdx_core.display.markup import FLOW_ENDS
 from tbdx_core.display.numbers import count
-from tbdx_core.display.palette import TRUE_POSITIVE, colour
+from tbdx_core.display.palette import TRUE_POSITIVE
 
 _ENDS = {name: f"<b>{label}</b>" if "false" in name else label for name, label in FLOW_ENDS.items()}
 FLOW_MEASURES = ("evaluated", "with_tb", *_ENDS)
@@ -29,7 +29,7 @@ _MIDDLE, _BAR = 0.68, 0.018  # as shares of the width
 
 def flow(estimates: Mapping[str, Estimate]) -> Figure:
     """Ribbons are as thick as their share of the people evaluated."""
-    shares = [estimates[name].mean / estimates["evaluated"].mean for name in _ENDS]
+    shares = [estimates[name].centre / estimates["evaluated"].centre for name in _ENDS]
     slots = [max(share + 0.03, _LABEL_ROOM) for share in shares]
     height, with_tb = sum(slots), sum(shares[:3])
     end_tops = [

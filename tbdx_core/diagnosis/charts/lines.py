@@ -3,6 +3,7 @@
 import pandas as pd
 
 from tbdx_core.diagnosis.model.measures import MEASURES
+from tbdx_core.diagnosis.reports.measures import colour, tick_format, write_rows
 from tbdx_core.display.chart_style import (
     LEGEND_ABOVE,
     Figure,
@@ -12,11 +13,8 @@ from tbdx_core.display.chart_style import (
     faint,
     figure,
     literal,
-    tick_format,
     upright,
 )
-from tbdx_core.display.numbers import write_rows
-from tbdx_core.display.palette import colour
 
 _SYMBOLS = ("diamond", "circle")
 

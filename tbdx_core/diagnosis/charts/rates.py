@@ -7,6 +7,7 @@ import pandas as pd
 
 from tbdx_core.base.arrays import Array
 from tbdx_core.diagnosis.model.measures import MEASURES
+from tbdx_core.diagnosis.reports.measures import colour
 from tbdx_core.display.chart_style import (
     LEGEND_ABOVE,
     MUTED,
@@ -20,7 +21,7 @@ from tbdx_core.display.chart_style import (
     literal,
     shades,
 )
-from tbdx_core.display.palette import ACCENT, colour
+from tbdx_core.display.palette import ACCENT
 
 _IMPOSSIBLE, _INK = "#c3cad1", "#10181f"
 _CONTOURS = {"fdr": (0.1, 0.9, 0.1), "for": (0.02, 0.3, 0.04)}

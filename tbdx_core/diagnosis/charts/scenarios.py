@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from tbdx_core.base.interval import Estimate
 from tbdx_core.diagnosis.model.measures import MEASURES
+from tbdx_core.diagnosis.reports.measures import colour
 from tbdx_core.display.chart_style import (
     LEGEND_ABOVE,
     MUTED,
@@ -19,7 +20,7 @@ from tbdx_core.display.chart_style import (
     whiskers,
 )
 from tbdx_core.display.numbers import count
-from tbdx_core.display.palette import ACCENT, colour
+from tbdx_core.display.palette import ACCENT
 
 _SYMBOLS = (
     "circle",
@@ -100,11 +101,11 @@ def trade_off(changes: list[Change], weight: float) -> Figure:
                 "type": "scatter",
                 "mode": "markers",
                 "name": change.label,
-                "x": [x.mean],
-                "y": [y.mean],
+                "x": [x.centre],
+                "y": [y.centre],
                 "marker": {"color": hue, "symbol": symbol, "size": 16 if change.is_chosen else 12},
-                "error_x": whiskers([x.mean], [x.lo], [x.hi], faint(hue, 0.6)),
-                "error_y": whiskers([y.mean], [y.lo], [y.hi], faint(hue, 0.6)),
+                "error_x": whiskers([x.centre], [x.lo], [x.hi], faint(hue, 0.6)),
+                "error_y": whiskers([y.centre], [y.lo], [y.hi], faint(hue, 0.6)),
                 "hovertext": f"<b>{change.label}</b><br>Wrong diagnoses: {count(x, True)}"
                 f"<br>Missed: {count(y, True)}",
                 "hoverinfo": "text",

@@ -7,6 +7,7 @@ import pandas as pd
 from tbdx_core.diagnosis.charts.rates import roc_figure, roc_line
 from tbdx_core.diagnosis.model.priors import PARAMETERS, PREVALENCE
 from tbdx_core.diagnosis.model.studies import Study
+from tbdx_core.diagnosis.reports.measures import colour, tick_format
 from tbdx_core.display.chart_style import (
     LEGEND_ABOVE,
     MUTED,
@@ -19,12 +20,11 @@ from tbdx_core.display.chart_style import (
     figure,
     literal,
     row_axis,
-    tick_format,
     upright,
     whiskers,
     wrapped,
 )
-from tbdx_core.display.palette import ACCENT, colour
+from tbdx_core.display.palette import ACCENT
 
 
 def correlations(table: pd.DataFrame) -> Figure:

@@ -6,9 +6,10 @@ from typing import Annotated
 from typer import Argument, Option
 
 from tbdx_core.diagnosis.commands import options
+from tbdx_core.diagnosis.commands.printing import print_estimates
 from tbdx_core.diagnosis.model.prevalence import BASE_CASE
 from tbdx_core.diagnosis.model.refit import DEFAULT_SEED
-from tbdx_core.display.console import print_estimates, progress_bar
+from tbdx_core.display.console import progress_bar
 
 
 def estimate(

@@ -6,9 +6,10 @@ from typing import Annotated
 from typer import Argument
 
 from tbdx_core.diagnosis.commands import options
+from tbdx_core.diagnosis.commands.printing import print_estimates
 from tbdx_core.diagnosis.model.prevalence import BASE_CASE
 from tbdx_core.diagnosis.model.refit import DEFAULT_SEED
-from tbdx_core.display.console import note, note_fit, print_estimates, progress_bar
+from tbdx_core.display.console import note, note_fit, progress_bar
 
 
 def fit(
@@ -28,10 +29,10 @@ def fit(
     seed: options.Seed = DEFAULT_SEED,
 ) -> None:
     """Fit one area in Stan, and print its measures as CSV. Exits 1 if the fit does not converge."""
+    from tbdx_core.base.files import checksum
     from tbdx_core.diagnosis.analysis.fit_task import fit_now
     from tbdx_core.diagnosis.analysis.fresh_fits import fit_request, settings_of
     from tbdx_core.diagnosis.analysis.tables import requested_table
-    from tbdx_core.diagnosis.store.precomputed import checksum
 
     dataset, notes = options.load_dataset(file, year, columns, strict_blanks, sheet)
     settings = options.settings_for(dataset, prevalence, spec, assumptions, scenario, levers, seed)

@@ -22,8 +22,8 @@ from tbdx_core.diagnosis.analysis.view import View
 from tbdx_core.diagnosis.charts.rates import error_surface, roc_crossing
 from tbdx_core.diagnosis.model.measures import MEASURES
 from tbdx_core.diagnosis.pages import controls, sidebar
+from tbdx_core.diagnosis.reports.measures import card, marked
 from tbdx_core.diagnosis.reports.sentences import place, prevalence_caveat
-from tbdx_core.display.markup import Card, emphasis
 from tbdx_core.display.numbers import share
 from tbdx_core.widgets import blocks, exhibits
 
@@ -39,7 +39,7 @@ def answer(view: View, results: Estimates, found: AreaRates) -> dict[str, float]
         blocks.notice(str(error))
         return None
     opening = "With these what-if values, in" if view.what_if else "In"
-    wrong, missed = (emphasis(share(found.rates[name]).value, name) for name in ("fdr", "for"))
+    wrong, missed = (marked(share(found.rates[name]).value, name) for name in ("fdr", "for"))
     blocks.headline(
         Markup(
             "{} {}, {} of the people diagnosed don't have TB, and {} of the people given the "
@@ -57,7 +57,7 @@ def answer(view: View, results: Estimates, found: AreaRates) -> dict[str, float]
 
 
 def figures(view: View, results: Estimates, found: AreaRates) -> None:
-    blocks.cards([Card.of(name, estimate) for name, estimate in found.rates.items()])
+    blocks.cards([card(name, estimate) for name, estimate in found.rates.items()])
     wrong, missed = (share(results.of(view.area, name)) for name in found.rates)
     blocks.small(
         f"From the paper's short formulas. The full model gives {wrong} and {missed} today."

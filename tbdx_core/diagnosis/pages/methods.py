@@ -15,9 +15,10 @@ from tbdx_core.diagnosis.model.measures import MEASURES
 from tbdx_core.diagnosis.model.priors import PARAMETERS, RECONSTRUCTED, SPECIFICATIONS, UNCERTAIN
 from tbdx_core.diagnosis.model.scenarios import PRESETS
 from tbdx_core.diagnosis.reports import method_notes
+from tbdx_core.diagnosis.reports.measures import write
 from tbdx_core.diagnosis.reports.sentences import sentence_case
 from tbdx_core.diagnosis.store.precomputed import shipped
-from tbdx_core.display.numbers import number, share, write
+from tbdx_core.display.numbers import number, share
 from tbdx_core.widgets import blocks, exhibits
 
 _DIAGRAM = """

@@ -7,9 +7,9 @@ from tbdx_core.diagnosis.analysis.estimates import Estimates
 from tbdx_core.diagnosis.analysis.tables import estimates_table, inputs_table
 from tbdx_core.diagnosis.charts.flow import FLOW_MEASURES, flow, icon_array
 from tbdx_core.diagnosis.reports import key_messages
+from tbdx_core.diagnosis.reports.measures import with_term, write
 from tbdx_core.diagnosis.reports.sentences import prevalence_caveat
-from tbdx_core.display.markup import with_term
-from tbdx_core.display.numbers import share, whole, write
+from tbdx_core.display.numbers import share, whole
 from tbdx_core.widgets import blocks, exhibits
 
 _STEPS = (
@@ -60,7 +60,7 @@ def flow_to_outcomes(results: Estimates, area: str) -> None:
 
 def hundred_people(results: Estimates, area: str) -> None:
     found = results.of(area, "sensitivity")
-    missed = Estimate(1 - found.mean, 1 - found.hi, 1 - found.lo)
+    missed = Estimate(1 - found.centre, 1 - found.hi, 1 - found.lo)
     arrays = (
         (
             "Of 100 people diagnosed",
@@ -81,8 +81,8 @@ def hundred_people(results: Estimates, area: str) -> None:
         with column:
             low, high = round(100 * part.lo), round(100 * part.hi)
             blocks.heading(title, f"Between {low} and {high} {wrong}.")
-            alt = f"{title}, about {round(100 * part.mean)} {wrong}."
-            exhibits.chart(icon_array(part.mean, measure, wrong, right), alt, f"icons-{measure}")
+            alt = f"{title}, about {round(100 * part.centre)} {wrong}."
+            exhibits.chart(icon_array(part.centre, measure, wrong, right), alt, f"icons-{measure}")
 
 
 def reported(results: Estimates, area: str) -> None:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from tbdx_core.base.interval import Estimate
+from tbdx_core.base.interval import ESTIMATE_COLUMNS, Estimate
 from tbdx_core.diagnosis.analysis.estimates import Estimates
 from tbdx_core.diagnosis.analysis.tables import comparison_table, estimates_table, inputs_table
 from tbdx_core.diagnosis.analysis.uploads import coverage_notes
@@ -16,11 +16,9 @@ from tbdx_core.diagnosis.charts import places
 from tbdx_core.diagnosis.inputs.flags import Flag
 from tbdx_core.diagnosis.model.measures import MEASURES
 from tbdx_core.diagnosis.pages import controls, state
-from tbdx_core.display.chart_style import tick_format
-from tbdx_core.display.markup import with_term
-from tbdx_core.display.numbers import number, write
-from tbdx_core.display.palette import colour
-from tbdx_core.widgets import blocks, exhibits
+from tbdx_core.diagnosis.reports.measures import colour, tick_format, with_term, write
+from tbdx_core.display.numbers import number
+from tbdx_core.widgets import blocks, exhibits, navigation
 
 _RANKED, _TABULATED = 13, 200
 _TABLE_2 = (
@@ -62,16 +60,21 @@ def compare(view: View, results: Estimates, with_map: bool) -> None:
     if has_map:
         with columns[0]:
             exhibits.chart(
-                places.world_map(labelled, hue, ticks), f"{what}, by country.", "map", True
+                places.world_map(labelled, hue, ticks), f"{what}, by country.", "map", open_area
             )
     with columns[-1]:
         is_shown = [row < _RANKED or code == view.area for row, code in enumerate(table["area"])]
         alt = f"{what} is highest in {table['name'].iloc[0]}."
         exhibits.chart(
-            places.ranking(labelled[is_shown], hue, ticks, view.area), alt, "ranking", True
+            places.ranking(labelled[is_shown], hue, ticks, view.area), alt, "ranking", open_area
         )
     blocks.small(" ".join(_captions(view, labelled, data.name(group), has_map)))
     exhibits.csv_download(table, "comparison")
+
+
+def open_area(code: str) -> None:
+    state.change(lambda view: view.opening(code))
+    navigation.go_to("country")
 
 
 def _captions(view: View, table: pd.DataFrame, group: str, has_map: bool) -> list[str]:
@@ -93,7 +96,7 @@ def for_charts(
     table: pd.DataFrame, measure: str, change: bool = False, as_rate: bool = False
 ) -> pd.DataFrame:
     """With each estimate in words as `text`, and any serious flags as `warning`."""
-    values = [Estimate(*row) for row in table[list(Estimate._fields)].to_numpy().tolist()]
+    values = [Estimate(*row) for row in table[list(ESTIMATE_COLUMNS)].to_numpy().tolist()]
     return table.assign(
         text=[
             str(number(each, change) if as_rate else write(each, measure, change))
@@ -137,7 +140,7 @@ def notifications(view: View) -> None:
     if len(drawn):
         figure = places.confirmed_against_clinical(drawn, not math.isnan(data.population(group)))
         exhibits.chart(
-            figure, "Confirmed against clinical diagnoses, as reported.", "reported", True
+            figure, "Confirmed against clinical diagnoses, as reported.", "reported", open_area
         )
     exhibits.csv_download(inputs, "reported")
     for note in coverage_notes(data):

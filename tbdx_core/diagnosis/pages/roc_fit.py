@@ -12,13 +12,13 @@ from tbdx_core.diagnosis.charts.sensitivity import fitted_roc
 from tbdx_core.diagnosis.inputs.studies import CELLS, read_studies
 from tbdx_core.diagnosis.model.priors import Priors
 from tbdx_core.diagnosis.model.studies import STUDIES, Study
-from tbdx_core.diagnosis.pages import controls, stan_fits
+from tbdx_core.diagnosis.pages import controls
 from tbdx_core.display.fit_bundle import fit_bundle
 from tbdx_core.display.numbers import number
 from tbdx_core.jobs.job import State
 from tbdx_core.sampling.stored_fit import StoredFit
 from tbdx_core.tables.reading import frame_sheet, read_sheets
-from tbdx_core.widgets import blocks, exhibits, job_list
+from tbdx_core.widgets import blocks, exhibits, fit_checks, job_list
 from tbdx_core.widgets.visitor import runner
 
 
@@ -64,7 +64,7 @@ def _start(view: View) -> None:
 
 def _result(stored: StoredFit) -> None:
     fit = stored.fit
-    stan_fits.verdict(stored)
+    fit_checks.verdict(stored)
     if fit.diagnostics.converged:
         curve = roc_fit.fitted_curve(fit)
         studies = [
@@ -84,7 +84,7 @@ def _result(stored: StoredFit) -> None:
         with numbers:
             _numbers(stored, curve)
     with st.expander("Diagnostics"):
-        stan_fits.diagnostics(fit, roc_fit.LABELS)
+        fit_checks.diagnostics(fit, roc_fit.LABELS)
 
 
 def _numbers(stored: StoredFit, curve: roc_fit.FittedCurve) -> None:
@@ -109,7 +109,7 @@ def _numbers(stored: StoredFit, curve: roc_fit.FittedCurve) -> None:
         "Use this curve", partial(View.assuming, assumptions=curve.assumptions), type="primary"
     )
     summary = pd.DataFrame(
-        [{"parameter": name, **each._asdict()} for name, each in curve.estimates.items()]
+        [{"parameter": name, **each.as_columns()} for name, each in curve.estimates.items()]
     )
     exhibits.csv_download(summary, "roc-summary")
     exhibits.download(

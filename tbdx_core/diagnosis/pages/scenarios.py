@@ -16,6 +16,7 @@ from tbdx_core.diagnosis.charts.places import ranking
 from tbdx_core.diagnosis.model.scenarios import LEVERS, PRESETS, TODAY, Levers, matching_preset
 from tbdx_core.diagnosis.pages import controls, shell, state
 from tbdx_core.diagnosis.pages.places import for_charts
+from tbdx_core.diagnosis.reports.measures import colour, marked, tick_format, with_term, write
 from tbdx_core.diagnosis.reports.sentences import (
     ERRORS,
     break_even_words,
@@ -24,10 +25,7 @@ from tbdx_core.diagnosis.reports.sentences import (
     prevalence_caveat,
     scenario_name,
 )
-from tbdx_core.display.chart_style import tick_format
-from tbdx_core.display.markup import emphasis, with_term
-from tbdx_core.display.numbers import count, write
-from tbdx_core.display.palette import colour
+from tbdx_core.display.numbers import count
 from tbdx_core.widgets import blocks, exhibits
 
 _TABLE_3 = (*ERRORS, "incorrect", "true_positive", "true_negative", "confirmed")
@@ -45,7 +43,7 @@ def answer(view: View, results: Estimates) -> None:
         sentence = Markup("What would a change in practice do in {}?").format(where)
     else:
         wrong, missed = (
-            emphasis(more_or_fewer(results.of(view.area, name, change=True), things), name)
+            marked(more_or_fewer(results.of(view.area, name, change=True), things), name)
             for name, things in ERRORS.items()
         )
         sentence = Markup("In {}, this would mean {} and {}.").format(where, wrong, missed)

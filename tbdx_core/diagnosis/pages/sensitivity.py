@@ -12,8 +12,7 @@ from tbdx_core.diagnosis.charts.rates import error_surface
 from tbdx_core.diagnosis.model.measures import MEASURES
 from tbdx_core.diagnosis.model.priors import SPECIFICATIONS, Priors
 from tbdx_core.diagnosis.model.studies import STUDIES
-from tbdx_core.display.markup import with_term
-from tbdx_core.display.numbers import write_rows
+from tbdx_core.diagnosis.reports.measures import with_term, write_rows
 from tbdx_core.widgets import blocks, exhibits
 
 _COMPARED = ("false_positive", "false_negative", "sensitivity", "specificity", "ppv", "npv")

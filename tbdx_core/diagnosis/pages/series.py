@@ -7,8 +7,7 @@ from tbdx_core.diagnosis.analysis.tables import across_prevalence
 from tbdx_core.diagnosis.analysis.trends import trend
 from tbdx_core.diagnosis.analysis.view import View
 from tbdx_core.diagnosis.charts import lines
-from tbdx_core.display.markup import with_term
-from tbdx_core.display.numbers import write_rows
+from tbdx_core.diagnosis.reports.measures import with_term, write_rows
 from tbdx_core.widgets import blocks, exhibits
 
 _ERRORS = ("false_positive", "false_negative")

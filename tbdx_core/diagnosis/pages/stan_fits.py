@@ -3,7 +3,6 @@
 from dataclasses import asdict, replace
 from functools import partial
 
-import pandas as pd
 import streamlit as st
 
 from tbdx_core.diagnosis.analysis.estimates import estimates
@@ -22,17 +21,13 @@ from tbdx_core.diagnosis.model.cascade import FITTED_LABELS
 from tbdx_core.diagnosis.model.prevalence import BASE_CASE
 from tbdx_core.diagnosis.model.priors import PREVALENCE
 from tbdx_core.diagnosis.pages import controls, outcomes, state
+from tbdx_core.diagnosis.reports.measures import with_term, write
 from tbdx_core.diagnosis.reports.sentences import changed_assumptions, sentence_case
 from tbdx_core.display import fit_charts as charts
-from tbdx_core.display.fit_bundle import draws_table, fit_bundle
-from tbdx_core.display.markup import with_term
-from tbdx_core.display.numbers import whole, write
+from tbdx_core.display.fit_bundle import fit_bundle
 from tbdx_core.jobs.job import Job
-from tbdx_core.sampling.attempts import StanFit
-from tbdx_core.sampling.diagnostics import FEWEST_EFFECTIVE_DRAWS, LARGEST_RHAT
-from tbdx_core.sampling.engines import HOW_TO_GET_CMDSTAN
 from tbdx_core.sampling.stored_fit import StoredFit
-from tbdx_core.widgets import blocks, exhibits, job_list, navigation
+from tbdx_core.widgets import blocks, exhibits, fit_checks, job_list, navigation
 from tbdx_core.widgets.visitor import runner
 
 _COMPARED = ("false_positive", "false_negative", "fdr", "for", "sensitivity", "evaluated")
@@ -89,8 +84,8 @@ def result(view: View, job: Job) -> None:
     stored = StoredFit.from_bytes(job.result())
     request = FitRequest(**stored.request)
     blocks.heading(job.request.get("title", request.name))
-    verdict(stored)
-    sections = {"Diagnostics": partial(diagnostics, stored.fit, FITTED_LABELS)}
+    fit_checks.verdict(stored)
+    sections = {"Diagnostics": partial(fit_checks.diagnostics, stored.fit, FITTED_LABELS)}
     if stored.fit.diagnostics.converged:
         settings = settings_of(stored, job.id, view.datasets)
         sections = {
@@ -99,44 +94,6 @@ def result(view: View, job: Job) -> None:
             **sections,
         }
     exhibits.lazy_tabs("fit", dict(sections))
-
-
-def verdict(stored: StoredFit) -> None:
-    fit = stored.fit
-    blocks.notice(fit.diagnostics.verdict, "good" if fit.diagnostics.converged else "error")
-    if stored.note:
-        blocks.notice(stored.note)
-    blocks.small(f"It ran on {fit.engine}. {'' if 'CmdStan' in fit.engine else HOW_TO_GET_CMDSTAN}")
-
-
-def diagnostics(fit: StanFit, labels: dict[str, str]) -> None:
-    found = fit.diagnostics
-    blocks.table(
-        ["Check", "What it asks", "Worst value", "Needed"],
-        [
-            ["R-hat", "Do the chains agree?", f"{found.rhat:.3f}", f"at most {LARGEST_RHAT}"],
-            [
-                "Bulk effective draws",
-                "Are the means precise?",
-                whole(found.ess_bulk),
-                f"at least {FEWEST_EFFECTIVE_DRAWS}",
-            ],
-            ["Tail effective draws", "Are the limits precise?", whole(found.ess_tail), ""],
-            ["Divergences", "Did the sampler lose its way?", whole(found.divergences), "none"],
-        ],
-        "Convergence checks",
-        text_columns=2,
-    )
-    exhibits.csv_download(
-        pd.DataFrame([asdict(found) | {"engine": fit.engine, "seed": fit.plan.seed}]), "diagnostics"
-    )
-    name = st.selectbox("Trace of", list(labels), len(labels) - 1, labels.__getitem__)
-    exhibits.chart(
-        charts.traces(fit.draws[name], labels[name]),
-        "Chains that agree overlap like one band of noise.",
-        "traces",
-    )
-    exhibits.csv_download(lambda: draws_table(fit), "draws", "Draws as CSV")
 
 
 def _results(view: View, stored: StoredFit, settings: Settings) -> None:

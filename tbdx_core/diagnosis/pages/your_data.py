@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from tbdx_core.base.files import checksum
 from tbdx_core.diagnosis.analysis.saved import reopen, save
 from tbdx_core.diagnosis.analysis.uploads import coverage_notes, read_upload
 from tbdx_core.diagnosis.analysis.view import View
@@ -11,7 +12,7 @@ from tbdx_core.diagnosis.inputs.own.fields import FIELDS, REQUIRED
 from tbdx_core.diagnosis.inputs.own.layout import Layout, find_layout
 from tbdx_core.diagnosis.inputs.who import is_who_file
 from tbdx_core.diagnosis.pages import state
-from tbdx_core.diagnosis.store.precomputed import checksum, shipped
+from tbdx_core.diagnosis.store.precomputed import shipped
 from tbdx_core.display.numbers import whole
 from tbdx_core.tables.reading import frame_sheet
 from tbdx_core.tables.sheet import Sheet

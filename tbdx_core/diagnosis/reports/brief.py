@@ -18,9 +18,9 @@ from tbdx_core.diagnosis.inputs.flags import Flag
 from tbdx_core.diagnosis.model.priors import PARAMETERS
 from tbdx_core.diagnosis.model.scenarios import PRESETS, TODAY, Levers
 from tbdx_core.diagnosis.reports import key_messages, method_notes, sentences
-from tbdx_core.display.markup import FLOW_ENDS, cards_html, table_html, with_term
-from tbdx_core.display.numbers import count, share, whole, write, write_rows
-from tbdx_core.display.palette import colour
+from tbdx_core.diagnosis.reports.measures import FLOW_ENDS, colour, with_term, write, write_rows
+from tbdx_core.display.markup import cards_html, table_html
+from tbdx_core.display.numbers import count, share, whole
 
 _LEVELS_SHOWN = (0.05, 0.1, 0.15, 0.25, 0.35, 0.5)
 _MEMBERS_SHOWN = 8  # as many as leave room for five scenarios of the user's own
@@ -52,7 +52,7 @@ def brief(settings: Settings, area: str, pins: tuple[Levers, ...] = ()) -> str:
             {
                 "label": label,
                 "people": count(today.of(area, name)),
-                "share": today.of(area, name).mean / evaluated.mean,
+                "share": today.of(area, name).centre / evaluated.centre,
                 "colour": colour(name),
             }
             for name, label in FLOW_ENDS.items()

@@ -12,6 +12,7 @@ from tbdx_core.diagnosis.analysis.settings import Settings
 from tbdx_core.diagnosis.analysis.suggestions import contrary_prevalences
 from tbdx_core.diagnosis.model.measures import MEASURES
 from tbdx_core.diagnosis.model.priors import PREVALENCE
+from tbdx_core.diagnosis.reports.measures import card, marked
 from tbdx_core.diagnosis.reports.sentences import where_and_when
 from tbdx_core.display.markup import Card, Text, emphasis
 from tbdx_core.display.numbers import count, people
@@ -28,12 +29,10 @@ class Caution(NamedTuple):
 def answer(results: Estimates, area: str) -> Markup:
     def subject(measure: str, who: str) -> Markup:
         estimate = results.of(area, measure)
-        if estimate.mean < 1.5:
-            few = "hardly anyone" if estimate.mean < 0.5 else "about one person"
-            return Markup("{}{} was").format(emphasis(few, measure), who)
-        return Markup("about {}{} were").format(
-            emphasis(people(estimate), measure), who or " people"
-        )
+        if estimate.centre < 1.5:
+            few = "hardly anyone" if estimate.centre < 0.5 else "about one person"
+            return Markup("{}{} was").format(marked(few, measure), who)
+        return Markup("about {}{} were").format(marked(people(estimate), measure), who or " people")
 
     return Markup("{}, {} diagnosed with TB they didn't have, and {} evaluated but missed.").format(
         where_and_when(results.data, area),
@@ -44,7 +43,7 @@ def answer(results: Estimates, area: str) -> Markup:
 
 def headline_figures(results: Estimates, area: str) -> list[Card]:
     measures = ("false_positive", "false_negative", "fdr", "sensitivity")
-    return [Card.of(*each) for each in results.several(area, measures).items()]
+    return [card(*each) for each in results.several(area, measures).items()]
 
 
 def cautions(results: Estimates, area: str) -> list[Caution]:

@@ -79,12 +79,12 @@ def more_or_fewer(change: Estimate, things: str) -> str:
     """`770 000 fewer false positives`, or that there is no clear change."""
     if not any(change):
         return f"no change in {things}"
-    if abs(change.mean) < 1.5 and max(map(abs, change)) < 5:
+    if abs(change.centre) < 1.5 and max(map(abs, change)) < 5:
         return f"hardly any change in {things}"
     if change.lo <= 0 <= change.hi:
         return f"no clear change in {things}"
-    size = people(change.times(math.copysign(1, change.mean)))
-    return f"{size} {'more' if change.mean > 0 else 'fewer'} {things}"
+    size = people(change.times(math.copysign(1, change.centre)))
+    return f"{size} {'more' if change.centre > 0 else 'fewer'} {things}"
 
 
 def effects(results: Estimates, area: str) -> str:
@@ -98,7 +98,7 @@ def break_even_words(result: BreakEven) -> str:
         return "At any weight" if result.better == "always" else "At no weight"
     weight = result.weight
     if math.isinf(weight.hi):
-        closed = number(Estimate(weight.mean, weight.lo, 2 * weight.mean))
+        closed = number(Estimate(weight.centre, weight.lo, 2 * weight.centre))
         text = f"{closed.value} ({closed.interval.partition('–')[0]} or more)"
     else:
         text = str(number(weight))

@@ -1,6 +1,5 @@
 """Reading and writing precomputed/. docs/formats.md describes the files."""
 
-import hashlib
 import io
 import json
 from dataclasses import asdict, dataclass
@@ -12,7 +11,7 @@ import pandas as pd
 
 from tbdx_core.base import locations
 from tbdx_core.base.errors import InputError, StoreError
-from tbdx_core.base.files import write_atomically
+from tbdx_core.base.files import checksum, write_atomically
 from tbdx_core.base.packing import PackedDraws
 from tbdx_core.diagnosis.inputs.dataset import INPUTS, OPTIONAL, Dataset
 from tbdx_core.diagnosis.inputs.who import country_dataset, without_blanks
@@ -45,10 +44,6 @@ class Manifest:
     engine: str
     inputs_sha256: str
     sets: list[FitSet]
-
-
-def checksum(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
 
 
 class Precomputed:

@@ -104,7 +104,7 @@ def test_the_tornado_agrees_with_refits_at_its_ends():
             if name == "prevalence"
             else {"assumptions": pinned | {name: value}}
         )
-        found = estimates(settings(**moved), "KEN").of("KEN", "false_positive").mean
+        found = estimates(settings(**moved), "KEN").of("KEN", "false_positive").centre
         assert table.at[name, "at_high"] == pytest.approx(found, rel=0.002)
 
 

@@ -42,11 +42,11 @@ def test_the_known_differences_are_as_documented():
     def millions(measure, **settings):
         return ours(measure, **settings).times(1e-6)
 
-    assert millions("false_negative", spec="untested").mean == pytest.approx(2.39, abs=0.03)
-    assert millions("false_positive", spec="untested").mean == pytest.approx(1.56, abs=0.03)
+    assert millions("false_negative", spec="untested").centre == pytest.approx(2.39, abs=0.03)
+    assert millions("false_positive", spec="untested").centre == pytest.approx(1.56, abs=0.03)
     both = {"spec": "untested", "assumptions": {"roc_a": 0.76}}
-    assert millions("false_negative", **both).mean == pytest.approx(2.82, abs=0.03)
-    assert millions("false_positive", **both).mean == pytest.approx(1.98, abs=0.03)
+    assert millions("false_negative", **both).centre == pytest.approx(2.82, abs=0.03)
+    assert millions("false_positive", **both).centre == pytest.approx(1.98, abs=0.03)
     assert millions("false_positive", scenario="full-rdt")[1:] == pytest.approx(
         (1.61, 2.30), abs=0.05
     )
@@ -64,14 +64,14 @@ def test_the_known_differences_are_as_documented():
 )
 def test_changes_match_the_papers_text(scenario, measure, published):
     change = ours(measure, change=True, scenario=scenario).times(1e-6)
-    assert change.mean == pytest.approx(published[0], abs=0.045)
+    assert change.centre == pytest.approx(published[0], abs=0.045)
     assert change[1:] == pytest.approx(published[1:], abs=0.07)
 
 
 def test_each_steps_part_matches_the_papers_text():
-    assert ours("clinical_share_of_true_positives").mean == pytest.approx(0.22, abs=0.01)
-    assert ours("clinical_share_of_false_positives").mean == pytest.approx(0.75, abs=0.01)
-    assert ours("false_positives_per_false_negative").mean == pytest.approx(2.12, rel=0.03)
+    assert ours("clinical_share_of_true_positives").centre == pytest.approx(0.22, abs=0.01)
+    assert ours("clinical_share_of_false_positives").centre == pytest.approx(0.75, abs=0.01)
+    assert ours("false_positives_per_false_negative").centre == pytest.approx(2.12, rel=0.03)
 
 
 def test_with_true_odds_ratios_rapid_tests_slightly_raise_false_positives():
@@ -79,6 +79,6 @@ def test_with_true_odds_ratios_rapid_tests_slightly_raise_false_positives():
     weaker = {"hiv_shift": 0.52 / 1.7, "rdt_shift": -0.26 / 1.7}
     assert (
         0
-        < ours("false_positive", change=True, scenario="full-rdt", assumptions=weaker).mean
+        < ours("false_positive", change=True, scenario="full-rdt", assumptions=weaker).centre
         < 100_000
     )

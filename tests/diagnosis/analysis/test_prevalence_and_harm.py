@@ -34,7 +34,7 @@ def test_uncertain_prevalence_mixes_the_ten_levels(assumptions):
     chosen = settings(prevalence="uncertain", assumptions=assumptions)
     levels = across_prevalence(chosen, "AFR", ["false_positive"])
     mixed = estimates(chosen, "AFR").of("AFR", "false_positive")
-    assert mixed.mean == pytest.approx(levels["mean"] @ level_weights(), rel=0.01)
+    assert mixed.centre == pytest.approx(levels["mean"] @ level_weights(), rel=0.01)
     # Each end level holds more than 2.5% of the weight, so the limits lie within their intervals.
     assert levels["lo"].iloc[-1] < mixed.lo < levels["hi"].iloc[-1]
     assert levels["lo"].iloc[0] < mixed.hi < levels["hi"].iloc[0]
@@ -43,22 +43,22 @@ def test_uncertain_prevalence_mixes_the_ten_levels(assumptions):
 def test_indias_rapid_tests_suggest_about_sixteen_percent():
     hint = suggestions(settings(), "IND")[0]
     assert (hint.evidence, round(hint.reported, 3)) == ("rdt_positivity", 0.158)
-    assert hint.prevalence.mean == pytest.approx(0.16, abs=0.005)
+    assert hint.prevalence.centre == pytest.approx(0.16, abs=0.005)
 
 
 @pytest.mark.parametrize("area", ["MOZ", "COD", "PAK"])
 def test_at_the_suggested_prevalence_the_model_evaluates_as_many_as_were_reported(area):
     hint = suggestions(settings(), area)[1]
-    found = estimates(settings(prevalence=hint.prevalence.mean), area).of(area, "evaluated")
-    assert found.mean == pytest.approx(hint.reported, rel=0.02)
+    found = estimates(settings(prevalence=hint.prevalence.centre), area).of(area, "evaluated")
+    assert found.centre == pytest.approx(hint.reported, rel=0.02)
 
 
 def test_a_groups_suggestion_needs_every_members_count_and_gives_their_sum():
     table = invented_example()
     chosen = Settings(read_upload([frame_sheet(table)]).dataset())
     (hint,) = suggestions(chosen, "ALL")
-    found = estimates(chosen.with_prevalence(hint.prevalence.mean)).of("ALL", "evaluated")
-    assert found.mean == pytest.approx(table["evaluated"].sum(), rel=0.02)
+    found = estimates(chosen.with_prevalence(hint.prevalence.centre)).of("ALL", "evaluated")
+    assert found.centre == pytest.approx(table["evaluated"].sum(), rel=0.02)
 
     lacking = read_upload([frame_sheet(table.assign(evaluated=table["evaluated"][1:]))])
     assert suggestions(Settings(lacking.dataset()), "ALL") == []
@@ -87,9 +87,9 @@ def test_implausible_testing_data_suggest_nothing(area, why):
 def test_net_harm_is_zero_at_the_break_even_weight(area):
     results = estimates(settings(scenario="reduced-clinical"), area)
     found = break_even(results, area)
-    size = abs(results.of(area, "false_positive", change=True).mean)
+    size = abs(results.of(area, "false_positive", change=True).centre)
     assert found.better == "below"
-    assert net_harm(results, area, found.weight.mean).mean == pytest.approx(0, abs=1e-9 * size)
+    assert net_harm(results, area, found.weight.centre).centre == pytest.approx(0, abs=1e-9 * size)
     assert net_harm(results, area, found.weight.lo).hi == pytest.approx(0, abs=0.01 * size)
     assert net_harm(results, area, found.weight.hi).lo == pytest.approx(0, abs=0.01 * size)
 
@@ -102,7 +102,7 @@ def test_a_scenario_without_a_trade_off_has_no_break_even_weight():
     assert verdict(new_rdt_sensitivity=0.5).better == "never"
     costly = verdict(rdt_scale_up=1, new_rdt_specificity=0.85)
     assert costly.better == "above"
-    assert 0 < costly.weight.lo < costly.weight.mean < costly.weight.hi < math.inf
+    assert 0 < costly.weight.lo < costly.weight.centre < costly.weight.hi < math.inf
 
 
 def test_trends_mark_the_years_that_would_mislead():

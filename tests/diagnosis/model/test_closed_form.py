@@ -61,5 +61,5 @@ def test_fed_with_draws_it_is_close_to_the_full_model_except_in_micronesia():
     for area in ["ALL", "AFR", *settings.dataset.areas.index.drop("FSM")]:
         results = estimates(settings, area)
         found = area_rates(results, area, {}).rates
-        assert found["fdr"].mean == pytest.approx(results.of(area, "fdr").mean, abs=0.01), area
-        assert found["for"].mean == pytest.approx(results.of(area, "for").mean, abs=0.002), area
+        assert found["fdr"].centre == pytest.approx(results.of(area, "fdr").centre, abs=0.01), area
+        assert found["for"].centre == pytest.approx(results.of(area, "for").centre, abs=0.002), area

@@ -40,7 +40,7 @@ def test_groups_add_up_to_the_total(prevalence):
         for parts in (REGIONS, INCOME_GROUPS, settings.dataset.areas.index):
             assert means[list(parts)].sum() == pytest.approx(means["ALL"])
     right, wrong = results.of("ALL", "ppv"), results.of("ALL", "fdr")
-    assert wrong == pytest.approx((1 - right.mean, 1 - right.hi, 1 - right.lo))
+    assert wrong == pytest.approx((1 - right.centre, 1 - right.hi, 1 - right.lo))
     for area in ("AFR", "KEN"):  # asked for alone, as the Country page does
         assert estimates(settings, area).of(area, "fdr") == pytest.approx(
             results.of(area, "fdr"), rel=1e-6
