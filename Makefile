@@ -1,18 +1,28 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest --numprocesses=2 --dist=worksteal
 
-.PHONY: run test lint benchmarks
+.PHONY: run test test-slow lint messages check-messages benchmarks
 
 run: .venv/installed
 	$(BIN)/tbdx $(ARGS)
 
 test: lint
-	$(BIN)/pytest --numprocesses=2 --dist=worksteal $(ARGS)
+	$(PYTEST) -m "not slow" $(ARGS)
 
-lint: .venv/installed-dev
+test-slow: .venv/installed-dev
+	$(PYTEST) -m slow $(ARGS)
+
+lint: check-messages
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+messages: .venv/installed-dev
+	$(BIN)/python -m tools.catalogue extract
+
+check-messages: .venv/installed-dev
+	$(BIN)/python -m tools.catalogue check
 
 benchmarks: .venv/installed-dev
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -67,7 +67,7 @@ class Chart {
     console.error(error);
     window.Plotly?.purge(this.element);
     this.drawn = null;
-    this.element.textContent = `This chart could not be drawn. Reload the page. ${this.data.alt}`;
+    this.element.textContent = `${this.data.failure} ${this.data.alt}`;
   }
 
   remove() {

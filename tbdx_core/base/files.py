@@ -9,6 +9,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from tbdx_core.base.errors import StoreError
+from tbdx_core.base.messages import (
+    say,
+)
 
 
 def patiently(change: Callable[[], object]) -> None:
@@ -34,7 +37,9 @@ def write_atomically(path: Path, content: bytes) -> None:
         finally:
             temporary.unlink(missing_ok=True)
     except OSError as error:
-        raise StoreError(f"Cannot write {path}: {error.strerror}.") from error
+        raise StoreError(
+            say("Cannot write {path}: {reason}.", path=path, reason=error.strerror)
+        ) from error
 
 
 def checksum(content: bytes) -> str:

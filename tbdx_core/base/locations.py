@@ -19,6 +19,11 @@ def precomputed() -> Path:
     return Path(os.environ.get("TBDX_PRECOMPUTED") or ROOT / "precomputed")
 
 
+def catalogues() -> Path:
+    """Translations, as LANGUAGE.po."""
+    return Path(os.environ.get("TBDX_LOCALES") or ROOT / "locales")
+
+
 def data() -> Path:
     """The user's Stan fits."""
     return Path(os.environ.get("TBDX_DATA") or platformdirs.user_data_dir("tbdx", False))

@@ -3,13 +3,20 @@
 from dataclasses import dataclass
 
 from tbdx_core.base.errors import InputError
+from tbdx_core.base.messages import (
+    Number,
+    Phrase,
+    Text,
+    joined,
+    say,
+)
 
 
 @dataclass(frozen=True)
 class Quantity:
     name: str
-    label: str
-    help: str
+    label: Text
+    help: Text
     low: float
     high: float
     step: float = 0.01
@@ -20,16 +27,28 @@ class Quantity:
         try:
             value = float(given)
         except (TypeError, ValueError):
-            raise InputError(f"{self.name} must be a number, not {given!r}.") from None
-        if not self.low <= value <= self.high:
-            hint = (
-                " Write shares as 0–1, not as percentages." if self.is_share and value > 1 else ""
-            )
             raise InputError(
-                f"{self.name} must be between {self.low:g} and {self.high:g}, not {given}.{hint}"
+                say("{name} must be a number, not {given!r}.", name=self.name, given=given)
+            ) from None
+        if not self.low <= value <= self.high:
+            problem = say(
+                "{name} must be between {low:g} and {high:g}, not {given}.",
+                name=self.name,
+                low=self.low,
+                high=self.high,
+                given=str(given),
             )
+            hint = say("Write shares as 0–1, not as percentages.")
+            raise InputError(joined([problem, hint]) if self.is_share and value > 1 else problem)
         # Arithmetic such as 3 * 0.05 must name the same setting as the 0.15 that a user types.
         return round(value, 10)
 
-    def show(self, value: float) -> str:
-        return f"{100 * value:.4g}%" if self.is_share else f"{value:.4g}".replace("-", "−")
+    def show(self, value: float) -> Phrase:
+        if self.is_share:
+            return percentage(value)
+        return joined(["−" if value < 0 else "", Number(abs(value), ".4g")], "")
+
+
+def percentage(share: float) -> Phrase:
+    """With only the decimals that it has: 25%, or 98.3%."""
+    return say("{percent:.4g}%", percent=100 * share)

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
+from tbdx_core.base.language import keeping_language
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 _THREADS = 2  # each needs its own working memory, and a server has other visitors
@@ -16,6 +18,6 @@ def in_threads(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterato
         return
     pool = ThreadPoolExecutor(_THREADS)
     try:
-        yield from pool.map(work, items)
+        yield from pool.map(keeping_language(work), items)
     finally:
         pool.shutdown(cancel_futures=True)  # a page that is left must not go on fitting

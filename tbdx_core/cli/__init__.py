@@ -7,6 +7,7 @@ from importlib import import_module
 import typer
 
 from tbdx_core.base.errors import FitError, TbdxError
+from tbdx_core.base.messages import say
 from tbdx_core.cli import serve
 
 _WINGS = ("diagnosis", "accuracy", "burden")
@@ -33,7 +34,7 @@ def main(arguments: list[str] | None = None) -> int:
     except typer.TyperException as error:
         problems, status = error.format_message(), 2
     except (typer.Abort, KeyboardInterrupt):
-        problems, status = "Stopped.", 130
+        problems, status = str(say("Stopped.")), 130
     except BrokenPipeError:  # as under `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0

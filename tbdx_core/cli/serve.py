@@ -13,6 +13,9 @@ from typer import Context, Option
 
 from tbdx_core.base import locations
 from tbdx_core.base.errors import InputError
+from tbdx_core.base.messages import (
+    say,
+)
 
 Port = Annotated[int | None, Option(min=1, max=65535, help="By default, the first free from 8501.")]
 Host = Annotated[str, Option(help="0.0.0.0 opens the dashboard to your network.")]
@@ -52,7 +55,14 @@ def _free_port(host: str, ports: list[int]) -> int:
                 return port
         except OSError as error:
             reason = (error.strerror or str(error)).partition(" (")[0]
-    raise InputError(f"Cannot listen on {host}, port {ports[0]}: {reason}. Try --port or --host.")
+    raise InputError(
+        say(
+            "Cannot listen on {host}, port {port}: {reason}. Try --port or --host.",
+            host=host,
+            port=ports[0],
+            reason=reason,
+        )
+    )
 
 
 def _open_when_ready(host: str, port: int) -> None:

@@ -5,6 +5,10 @@ import textwrap
 from collections.abc import Sequence
 from typing import Any
 
+from tbdx_core.base.messages import (
+    Text,
+    localised,
+)
 from tbdx_core.display.palette import ACCENT
 
 MUTED = "#84909b"
@@ -32,23 +36,24 @@ def shades(hex_colour: str) -> list[tuple[float, str]]:
     return [(0, mixed(255, 0.9)), (0.65, hex_colour), (1, mixed(0, 0.5))]
 
 
-def literal(text: str) -> str:
+def literal(text: Text) -> str:
     """Plotly reads some HTML in labels, so names must be escaped to stay text."""
-    return html.escape(text, quote=False)
+    return html.escape(str(text), quote=False)
 
 
 def shortened(name: str, most: int = 24) -> str:
     return literal(name if len(name) <= most else name[: most - 1].rstrip() + "…")
 
 
-def wrapped(label: str) -> str:
+def wrapped(text: Text) -> str:
     """On two lines if it is long, which leaves room for the chart on a phone."""
+    label = str(text)
     return "<br>".join(map(literal, textwrap.wrap(label, max(28, len(label) // 2 + 5))))
 
 
-def axis(title: str = "", **options: Any) -> dict[str, Any]:
+def axis(title: Text = "", **options: Any) -> dict[str, Any]:
     font = {"size": 14}
-    titled = {"title": {"text": title, "font": font, "standoff": 12}} if title else {}
+    titled = {"title": {"text": str(title), "font": font, "standoff": 12}} if title else {}
     return {"tickfont": font, "fixedrange": True, "automargin": True, **titled, **options}
 
 
@@ -124,7 +129,7 @@ def figure(traces: Sequence[Trace], height: int, **layout: Any) -> Figure:
         "hoverlabel": {"font": {"size": 14}},
         "showlegend": False,
         "dragmode": False,
-        "separators": ".\u202f",
+        "separators": localised(".") + "\u202f",
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",
     }

@@ -5,18 +5,37 @@ import sys
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
+from tbdx_core.base.messages import (
+    Text,
+    joined,
+    plural,
+    say,
+)
+
 if TYPE_CHECKING:
     import pandas as pd
 
     from tbdx_core.sampling.stored_fit import StoredFit
 
 
-def note(text: str) -> None:
+def note(text: Text) -> None:
     print(text, file=sys.stderr)
 
 
 def note_fit(stored: "StoredFit") -> None:
-    note(f"{stored.note} Fitted on {stored.fit.engine}: {stored.fit.diagnostics.figures}.".strip())
+    from tbdx_core.sampling.engines import engine_in_words
+
+    found = stored.fit.diagnostics
+    figures = say(
+        "Fitted on {engine}: largest R-hat {rhat:.3f}; smallest effective sample size {bulk:,.0f} "
+        "(bulk) and {tail:,.0f} (tail); {divergences}.",
+        engine=engine_in_words(stored.fit.engine),
+        rhat=found.rhat,
+        bulk=found.ess_bulk,
+        tail=found.ess_tail,
+        divergences=plural("{count} divergence", "{count} divergences", found.divergences),
+    )
+    note(joined([stored.note, figures]))
 
 
 def print_table(table: "pd.DataFrame") -> None:
@@ -29,18 +48,18 @@ def print_table(table: "pd.DataFrame") -> None:
 
 
 @contextlib.contextmanager
-def progress_bar() -> Iterator[Callable[[str, float], None]]:
+def progress_bar() -> Iterator[Callable[[Text, float], None]]:
     """Gives a function of a stage and the share done. Without a terminal, it prints each stage."""
     if not sys.stderr.isatty():
         said: set[str] = set()
 
-        def say(stage: str, done: float) -> None:
-            line = f"{stage}: {int(done * 10) * 10}%" if 0.1 <= done < 1 else stage
+        def report(stage: Text, done: float) -> None:
+            line = f"{stage}: {int(done * 10) * 10}%" if 0.1 <= done < 1 else str(stage)
             if line not in said:
                 said.add(line)
                 note(line)
 
-        yield say
+        yield report
         return
 
     from rich.console import Console
@@ -48,4 +67,4 @@ def progress_bar() -> Iterator[Callable[[str, float], None]]:
 
     with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("", total=1)
-        yield lambda stage, done: bar.update(task, description=stage, completed=done)
+        yield lambda stage, done: bar.update(task, description=str(stage), completed=done)

@@ -1,4 +1,7 @@
-"""Tables as CSV and as a workbook. Text stays text: a spreadsheet never runs it as a formula."""
+"""Tables as CSV and as a workbook. Text stays text: a spreadsheet never runs it as a formula.
+
+Downloads are the same in every language, so that programs can read them.
+"""
 
 import io
 import re
@@ -6,6 +9,11 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
+
+from tbdx_core.base.messages import (
+    Phrase,
+    in_english,
+)
 
 _FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
 _WORKBOOK_ROWS = 1_048_575  # below the header
@@ -16,6 +24,8 @@ def csv_text(table: pd.DataFrame, semicolons: bool = False) -> str:
     mark = "," if semicolons else "."
 
     def spelled(value: object) -> object:
+        if isinstance(value, Phrase):
+            value = in_english(value)
         if isinstance(value, str):
             return f"'{value}" if _FORMULA_START.match(value) else value
         if not isinstance(value, float):
@@ -52,8 +62,8 @@ def workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
             for column, header in enumerate(table.columns):
                 sheet.write_string(0, column, header, bold)
                 for row, value in enumerate(table[header].tolist(), 1):
-                    if isinstance(value, str):
-                        sheet.write_string(row, column, value)
+                    if isinstance(value, str | Phrase):
+                        sheet.write_string(row, column, in_english(value))
                     elif not pd.isna(value) and np.isfinite(value):
                         sheet.write_number(row, column, value)
             sheet.freeze_panes(1, 0)

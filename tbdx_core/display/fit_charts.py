@@ -3,6 +3,10 @@
 import pandas as pd
 
 from tbdx_core.base.arrays import Array
+from tbdx_core.base.messages import (
+    Text,
+    say,
+)
 from tbdx_core.display.chart_style import (
     LEGEND_ABOVE,
     MUTED,
@@ -16,14 +20,15 @@ from tbdx_core.display.chart_style import (
     wrapped,
 )
 from tbdx_core.display.palette import ACCENT
+from tbdx_core.display.wording import tr
 
 
-def traces(chains: Array, label: str) -> Figure:
+def traces(chains: Array, label: Text) -> Figure:
     lines = [
         {
             "type": "scatter",
             "mode": "lines",
-            "name": f"Chain {number}",
+            "name": tr("Chain {number}", number=number),
             "y": chain,
             "line": {"color": hue, "width": 0.7},
             "hoverinfo": "skip",
@@ -33,7 +38,7 @@ def traces(chains: Array, label: str) -> Figure:
     return figure(
         lines,
         280,
-        xaxis=axis("Draw"),
+        xaxis=axis(say("Draw")),
         yaxis=axis(literal(label)),
         showlegend=True,
         legend=LEGEND_ABOVE,
@@ -50,13 +55,14 @@ def prior_and_posterior(table: pd.DataFrame) -> Figure:
             {
                 "type": "scatter",
                 "mode": "markers",
-                "name": name.capitalize(),
+                "name": tr("Prior") if name == "prior" else tr("Posterior"),
                 "x": rows["score_mean"].tolist(),
                 "y": [row + offset for row in range(len(rows))],
                 "marker": {"color": hue, "symbol": symbol, "size": 9},
                 "error_x": whiskers(rows["score_mean"], rows["score_lo"], rows["score_hi"], hue),
                 "hovertext": [
-                    f"{r.mean:.3f} ({r.lo:.3f} to {r.hi:.3f})" for r in rows.itertuples()
+                    tr("{mean:.3f} ({lo:.3f} to {hi:.3f})", mean=r.mean, lo=r.lo, hi=r.hi)
+                    for r in rows.itertuples()
                 ],
                 "hoverinfo": "text",
             }
@@ -64,7 +70,7 @@ def prior_and_posterior(table: pd.DataFrame) -> Figure:
     return figure(
         points,
         500,
-        xaxis=axis("Prior sds from the prior's centre", showgrid=True),
+        xaxis=axis(say("Prior sds from the prior's centre"), showgrid=True),
         yaxis=row_axis([wrapped(label) for label in table["label"].unique()]),
         showlegend=True,
         legend=LEGEND_ABOVE,

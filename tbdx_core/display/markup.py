@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
 
 from markupsafe import Markup, escape
 
+from tbdx_core.base.messages import (
+    Text,
+)
 from tbdx_core.display.numbers import Written
-
-Text: TypeAlias = str | Markup
 
 
 def emphasis(text: Text, tone: str = "") -> Markup:
@@ -18,9 +18,9 @@ def emphasis(text: Text, tone: str = "") -> Markup:
 
 @dataclass(frozen=True)
 class Card:
-    label: str
+    label: Text
     value: Written
-    term: str = ""
+    term: Text = ""
     tone: str = ""
 
 
@@ -45,7 +45,7 @@ def cards_html(cards: Sequence[Card]) -> Markup:
 def table_html(
     header: Sequence[Text],
     rows: Iterable[Sequence[object]],
-    description: str,
+    description: Text,
     text_columns: int = 1,
 ) -> Markup:
     """The first `text_columns` columns hold words, and the others numbers."""

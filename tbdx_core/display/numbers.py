@@ -4,8 +4,18 @@ import math
 from typing import NamedTuple
 
 from tbdx_core.base.interval import Estimate
+from tbdx_core.base.messages import (
+    Message,
+    localised,
+    plural,
+    say,
+)
+from tbdx_core.display.wording import tr
 
-_THIN_SPACE = "\u202f"
+_THIN_SPACE = "\u202f"  # between thousands in every language, since a point or comma would mislead
+_MILLIONS = plural("{number} million", "{number} million", 0)
+_POINTS = say("{number} points")
+_PERCENT = say("{number}%")
 
 
 class Written(NamedTuple):
@@ -23,8 +33,8 @@ def write_as(kind: str, estimate: Estimate, change: bool = False) -> Written:
 
 def count(estimate: Estimate, change: bool = False) -> Written:
     if max(map(abs, estimate)) >= 995_000 and abs(estimate.centre) >= 100_000:
-        return _written(estimate.times(1e-6), " million", change, most_decimals=2)
-    return _written(estimate, "", change, most_decimals=0 if abs(estimate.centre) >= 10 else 1)
+        return _written(estimate.times(1e-6), _MILLIONS, change, most_decimals=2)
+    return _written(estimate, None, change, most_decimals=0 if abs(estimate.centre) >= 10 else 1)
 
 
 def people(estimate: Estimate) -> str:
@@ -33,11 +43,11 @@ def people(estimate: Estimate) -> str:
 
 
 def share(estimate: Estimate, change: bool = False) -> Written:
-    return _written(estimate.times(100), " points" if change else "%", change, most_decimals=1)
+    return _written(estimate.times(100), _POINTS if change else _PERCENT, change, most_decimals=1)
 
 
 def number(estimate: Estimate, change: bool = False) -> Written:
-    return _written(estimate, "", change, most_decimals=2)
+    return _written(estimate, None, change, most_decimals=2)
 
 
 def whole(value: float) -> str:
@@ -45,16 +55,19 @@ def whole(value: float) -> str:
     return _digits(value, 0, signed=False)
 
 
-def _written(estimate: Estimate, unit: str, signed: bool, most_decimals: int) -> Written:
+def _written(estimate: Estimate, unit: Message | None, signed: bool, most_decimals: int) -> Written:
     """Three significant figures at most, and only two of the interval's width."""
     if not any(estimate):
-        return Written("0", "no change" if signed else "0–0")
+        return Written("0", tr("no change") if signed else "0–0")
     mean, lo, hi = estimate
     decimals = min(2 - _magnitude(max(abs(mean), (hi - lo) / 10)), 1 - _magnitude(hi - lo))
     if lo > 0 or hi < 0:  # a limit must not be rounded away to nothing
         decimals = max(decimals, -_magnitude(min(abs(lo), abs(hi))))
     value, low, high = (_digits(each, min(decimals, most_decimals), signed) for each in estimate)
-    return Written(value + unit, f"{low} to {high}" if signed or lo < 0 else f"{low}–{high}")
+    return Written(
+        str(unit.of(number=value, count=mean)) if unit else value,
+        tr("{low} to {high}", low=low, high=high) if signed or lo < 0 else f"{low}–{high}",
+    )
 
 
 def _magnitude(value: float) -> int:
@@ -64,4 +77,4 @@ def _magnitude(value: float) -> int:
 def _digits(value: float, decimals: int, signed: bool) -> str:
     rounded = round(value, decimals)
     sign = "−" if rounded < 0 else "+" if signed and rounded > 0 else ""
-    return sign + f"{abs(rounded):,.{max(decimals, 0)}f}".replace(",", _THIN_SPACE)
+    return sign + localised(f"{abs(rounded):,.{max(decimals, 0)}f}".replace(",", _THIN_SPACE))

@@ -20,6 +20,13 @@ import psutil
 
 from tbdx_core.base.errors import StoreError
 from tbdx_core.base.files import write_atomically
+from tbdx_core.base.messages import (
+    Text,
+    from_stored,
+    plural,
+    say,
+    to_stored,
+)
 
 MARK = "TBDX_JOB"  # in the environment of a worker, and so of every process that it starts
 _LOADING_SECONDS = 10
@@ -36,7 +43,7 @@ class State(StrEnum):
 @dataclass(frozen=True)
 class Status:
     state: State
-    message: str = ""  # the stage, or why it failed
+    message: Text = ""  # the stage, or why it failed
     progress: float = 0.0
 
     @property
@@ -57,6 +64,10 @@ class Job:
         """task, payload, title, submitted, time_limit and at_once. Empty if the file is lost."""
         return self.read("request")
 
+    @property
+    def title(self) -> Text:
+        return from_stored(self.request.get("title")) or say("A fit")
+
     def read(self, name: str) -> dict[str, Any]:
         try:
             return dict(json.loads((self.folder / f"{name}.json").read_bytes()))
@@ -70,7 +81,9 @@ class Job:
         try:
             return (self.folder / "result").read_bytes()
         except OSError as error:
-            raise StoreError(f"This fit's file cannot be read: {error.strerror}.") from error
+            raise StoreError(
+                say("This fit's file cannot be read: {reason}.", reason=error.strerror)
+            ) from error
 
     def status(self) -> Status:
         """Also ends a job whose worker has died or overrun, so that none stays running for ever."""
@@ -79,18 +92,25 @@ class Job:
             return settled
         progress, limit = self.read("progress"), self.request.get("time_limit", 0)
         if not is_alive and not self._worker_is_alive():  # it may have just been restarted
-            return self.end(State.FAILED, "Its worker stopped before it had finished.")
+            return self.end(State.FAILED, say("Its worker stopped before it had finished."))
         if not progress:
-            return Status(State.WAITING, "Waiting for its turn")
+            return Status(State.WAITING, say("Waiting for its turn"))
         if time.time() > progress["started"] + limit:
-            return self.end(State.FAILED, f"It ran past the time limit of {limit:g} seconds.")
-        return Status(State.RUNNING, progress["stage"], progress["done"])
+            return self.end(
+                State.FAILED,
+                plural(
+                    "It ran past the time limit of {count:g} second.",
+                    "It ran past the time limit of {count:g} seconds.",
+                    limit,
+                ),
+            )
+        return Status(State.RUNNING, from_stored(progress["stage"]), progress["done"])
 
-    def end(self, state: State, message: str) -> Status:
+    def end(self, state: State, message: Text) -> Status:
         """Record why, then stop every process of the job. A result that is already there stays."""
         if not self._settled():
             with contextlib.suppress(StoreError):
-                self.write("ended", state=state, message=message)
+                self.write("ended", state=state, message=to_stored(message))
         self._kill()
         return self._settled() or Status(state, message)
 
@@ -98,7 +118,7 @@ class Job:
         if (self.folder / "result").exists():
             return Status(State.DONE, progress=1)
         ended = self.read("ended")
-        return Status(State(ended["state"]), ended["message"]) if ended else None
+        return Status(State(ended["state"]), from_stored(ended["message"])) if ended else None
 
     def _worker_is_alive(self) -> bool:
         try:

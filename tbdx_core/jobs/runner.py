@@ -18,6 +18,12 @@ from filelock import FileLock
 
 from tbdx_core.base.errors import StoreError, TbdxError
 from tbdx_core.base.files import patiently
+from tbdx_core.base.messages import (
+    Text,
+    plural,
+    say,
+    to_stored,
+)
 from tbdx_core.jobs.job import MARK, Job, State
 from tbdx_core.jobs.tasks import current_name, first_name
 
@@ -43,7 +49,7 @@ class Runner:
     def _folder(self) -> Path:
         return self.root.resolve() / "jobs" / _digest(self.visitor)
 
-    def submit(self, task: str, payload: dict[str, Any], title: str) -> Job:
+    def submit(self, task: str, payload: dict[str, Any], title: Text) -> Job:
         """Run `task`, which is named as tasks.py describes.
 
         A request that is already finished or under way is returned as it is. One that failed or
@@ -55,13 +61,21 @@ class Runner:
                 return job
             if len(queue(self.root)) >= self.most_queued:
                 raise QueueFullError(
-                    f"The queue is full, with {self.most_queued} fits. Try again when one has "
-                    "ended."
+                    plural(
+                        "The queue is full, with {count} fit. Try again when it has ended.",
+                        "The queue is full, with {count} fits. Try again when one has ended.",
+                        self.most_queued,
+                    )
                 )
             patiently(lambda: (job.folder / "progress.json").unlink(missing_ok=True))
             limits = {"time_limit": self.time_limit, "at_once": self.at_once}
             job.write(
-                "request", task=task, payload=payload, title=title, submitted=time.time(), **limits
+                "request",
+                task=task,
+                payload=payload,
+                title=to_stored(title),
+                submitted=time.time(),
+                **limits,
             )
             _start(job)
             # Last, or a reader would find the old worker dead and end the job again.
@@ -70,8 +84,8 @@ class Runner:
 
     def retry(self, job: Job) -> Job:
         if not (request := job.request):
-            raise StoreError("This fit's request is lost. Delete it and start a new one.")
-        return self.submit(current_name(request["task"]), request["payload"], request["title"])
+            raise StoreError(say("This fit's request is lost. Delete it and start a new one."))
+        return self.submit(current_name(request["task"]), request["payload"], job.title)
 
     def jobs(self, task: str | None = None) -> list[Job]:
         """Newest first."""
@@ -92,7 +106,7 @@ class Runner:
         return next((job for job in self.jobs() if job.id == job_id), None)
 
     def cancel(self, job: Job) -> None:
-        job.end(State.CANCELLED, "You cancelled it.")
+        job.end(State.CANCELLED, say("You cancelled it."))
 
     def delete(self, job: Job) -> None:
         self.cancel(job)
@@ -107,8 +121,12 @@ class Runner:
                 yield
         except OSError as error:
             raise StoreError(
-                f"Fits cannot be stored in {self.root}: {error.strerror}. Make that folder "
-                "writable, or set TBDX_DATA to another."
+                say(
+                    "Fits cannot be stored in {folder}: {reason}. Make that folder writable, or "
+                    "set TBDX_DATA to another.",
+                    folder=self.root,
+                    reason=error.strerror,
+                )
             ) from error
 
 

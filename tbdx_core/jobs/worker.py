@@ -10,6 +10,11 @@ from pathlib import Path
 
 from tbdx_core.base.errors import StoreError, TbdxError
 from tbdx_core.base.files import write_atomically
+from tbdx_core.base.messages import (
+    Text,
+    say,
+    to_stored,
+)
 from tbdx_core.jobs.job import Job, State
 from tbdx_core.jobs.runner import queue, queue_lock
 from tbdx_core.jobs.tasks import resolve
@@ -20,24 +25,25 @@ _POLL_SECONDS = 0.2
 def work(job: Job) -> None:
     request = job.request
     _wait_for_turn(job, request["at_once"])
-    started, last_stage, last_time = time.time(), "", 0.0
+    started, last_time = time.time(), 0.0
+    last_stage: Text = ""
 
-    def report(stage: str, done: float) -> None:
+    def report(stage: Text, done: float) -> None:
         nonlocal last_stage, last_time
         if stage != last_stage or time.time() > last_time + _POLL_SECONDS:
             last_stage, last_time = stage, time.time()
             with contextlib.suppress(StoreError):  # not worth failing a fit for
-                job.write("progress", started=started, stage=stage, done=done)
+                job.write("progress", started=started, stage=to_stored(stage), done=done)
 
-    report("Starting", 0)
+    report(say("Starting"), 0)
     threading.Thread(target=_stop_when_overdue, args=(job,), daemon=True).start()
     try:
         result = resolve(request["task"])(request["payload"], report)
         write_atomically(job.folder / "result", result)
     except TbdxError as error:
-        job.end(State.FAILED, str(error))
+        job.end(State.FAILED, error.message)
     except Exception:
-        job.end(State.FAILED, "It met an unexpected error, which is in the job's worker.log.")
+        job.end(State.FAILED, say("It met an unexpected error, which is in the job's worker.log."))
         raise
     finally:
         shutil.rmtree(job.folder / "scratch", ignore_errors=True)

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from functools import partial
 
 from tbdx_core.base.arrays import Array
+from tbdx_core.base.messages import (
+    say,
+)
 from tbdx_core.sampling.diagnostics import Diagnostics, diagnose
 from tbdx_core.sampling.program import Engine, Plan, Program, StanData
 from tbdx_core.sampling.progress import Report
@@ -31,13 +34,13 @@ def first_converged(
 ) -> StanFit:
     """The first attempt that converges, or else the last. `columns` maps our names to Stan's."""
     if report:
-        report("Compiling the model (the first time only)", 0)
+        report(say("Compiling the model (the first time only)"), 0)
     engine.prepare(program)
     for number, (data, plan) in enumerate(attempts):
-        stage = "Sampling again, more carefully" if number else "Sampling"
+        stage = say("Sampling again, more carefully") if number else say("Sampling")
         chains = engine.sample(program, data, plan, partial(report, stage) if report else None)
         if report:
-            report("Checking convergence", 1)
+            report(say("Checking convergence"), 1)
         draws = {name: chains.columns[column] for name, column in columns.items()}
         diagnostics = diagnose(draws.values(), chains.divergences)
         if diagnostics.converged:

@@ -14,6 +14,9 @@ from filelock import FileLock
 
 from tbdx_core.base import locations
 from tbdx_core.base.errors import FitError
+from tbdx_core.base.messages import (
+    say,
+)
 from tbdx_core.sampling.program import Chains, OnSampled, Plan, Program, StanData
 from tbdx_core.sampling.progress import following
 
@@ -61,7 +64,9 @@ class CmdStan:
                 )
                 return Chains(dict(zip(fit.column_names, fit.draws().T, strict=True)))
             except (RuntimeError, ValueError, OSError) as error:
-                raise FitError(f"CmdStan stopped while sampling: {_gist(error)}") from error
+                raise FitError(
+                    say("CmdStan stopped while sampling: {reason}", reason=_gist(error))
+                ) from error
 
 
 def _compiled(program: Program, cmdstan: Path, cache_folder: Path) -> cmdstanpy.CmdStanModel:
@@ -81,7 +86,9 @@ def _compiled(program: Program, cmdstan: Path, cache_folder: Path) -> cmdstanpy.
                 finished.write_text(name, encoding="utf-8")
         return cmdstanpy.CmdStanModel(exe_file=folder / name)
     except (RuntimeError, ValueError, OSError) as error:
-        raise FitError(f"CmdStan could not compile the model: {_gist(error)}") from error
+        raise FitError(
+            say("CmdStan could not compile the model: {reason}", reason=_gist(error))
+        ) from error
 
 
 def _build(source: Path) -> Path:

@@ -6,6 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from tbdx_core.base.arrays import Array
+from tbdx_core.base.messages import (
+    Message,
+    joined,
+    plural,
+    say,
+)
 
 LARGEST_RHAT = 1.01
 FEWEST_EFFECTIVE_DRAWS = 400
@@ -21,12 +27,17 @@ class Diagnostics:
     divergences: int
 
     @property
-    def faults(self) -> list[str]:
+    def faults(self) -> list[Message]:
         checks = {
-            f"its chains disagree (R-hat {self.rhat:.3f})": self.rhat > LARGEST_RHAT,
-            f"it has only {self.ess_bulk:.0f} effective draws": self.ess_bulk
-            < FEWEST_EFFECTIVE_DRAWS,
-            f"{self.divergences} of its steps diverged": self.divergences > 0,
+            say("its chains disagree (R-hat {rhat:.3f})", rhat=self.rhat): self.rhat > LARGEST_RHAT,
+            plural(
+                "it has only {count:.0f} effective draw",
+                "it has only {count:.0f} effective draws",
+                self.ess_bulk,
+            ): self.ess_bulk < FEWEST_EFFECTIVE_DRAWS,
+            plural(
+                "{count} of its steps diverged", "{count} of its steps diverged", self.divergences
+            ): self.divergences > 0,
         }
         return [fault for fault, found in checks.items() if found]
 
@@ -35,16 +46,12 @@ class Diagnostics:
         return not self.faults
 
     @property
-    def verdict(self) -> str:
+    def verdict(self) -> Message:
         if self.converged:
-            return "The fit converged: its chains agree, with enough draws and no divergences."
-        return f"The fit did not converge, so it gives no result: {'; '.join(self.faults)}."
-
-    @property
-    def figures(self) -> str:
-        return (
-            f"largest R-hat {self.rhat:.3f}; smallest effective sample size {self.ess_bulk:,.0f} "
-            f"(bulk) and {self.ess_tail:,.0f} (tail); {self.divergences} divergences"
+            return say("The fit converged: its chains agree, with enough draws and no divergences.")
+        return say(
+            "The fit did not converge, so it gives no result: {faults}.",
+            faults=joined(self.faults, "; "),
         )
 
 

@@ -4,6 +4,9 @@ import numpy as np
 import stanli
 
 from tbdx_core.base.errors import FitError
+from tbdx_core.base.messages import (
+    say,
+)
 from tbdx_core.sampling.program import Chains, OnSampled, Plan, Program, StanData
 from tbdx_core.sampling.progress import following
 
@@ -31,7 +34,9 @@ class Embedded:
                     refresh=50 if on_sampled else 0,
                 )
         except (RuntimeError, ValueError) as error:
-            raise FitError(f"The embedded engine stopped: {error}") from error
+            raise FitError(
+                say("The embedded engine stopped: {reason}", reason=str(error))
+            ) from error
         columns = {name: np.asarray(fit.draws(name)) for name in fit.names}
         sampler = {name: fit[name].reshape(plan.chains, -1) for name in ("lp__", "divergent__")}
         return Chains(columns | sampler)

@@ -5,10 +5,15 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from tbdx_core.base.errors import FitError, unknown
+from tbdx_core.base.messages import (
+    Text,
+    joined,
+    say,
+)
 from tbdx_core.sampling.program import Engine
 
 ENGINES = ("cmdstan", "embedded")
-HOW_TO_GET_CMDSTAN = (
+HOW_TO_GET_CMDSTAN = say(
     "To get CmdStan, run `python -m cmdstanpy.install_cmdstan` (it needs a C++ compiler), or set "
     "CMDSTAN to the folder of a copy that you have."
 )
@@ -22,28 +27,36 @@ def engine_named(name: str) -> Engine:
         from tbdx_core.sampling.cmdstan import CmdStan, cmdstan_folder
 
         if (folder := cmdstan_folder()) is None:
-            raise FitError(f"CmdStan was not found. {HOW_TO_GET_CMDSTAN}")
+            raise FitError(joined([say("CmdStan was not found."), HOW_TO_GET_CMDSTAN]))
         return CmdStan(folder)
     if name == "embedded":
         from tbdx_core.sampling.embedded import Embedded
 
         return Embedded()
-    raise unknown("engine", name, ENGINES)
+    raise unknown(say("Unknown engine {given!r}."), name, ENGINES)
 
 
-def on_best_engine(run: Callable[[Engine], Result], name: str | None = None) -> tuple[Result, str]:
+def engine_in_words(label: str) -> Text:
+    """From the label that a fit stores, which is the same in every language."""
+    if label.startswith("the embedded engine"):
+        return say("the embedded engine ({version})", version=label.partition("(")[2].rstrip(")"))
+    return label
+
+
+def on_best_engine(run: Callable[[Engine], Result], name: str | None = None) -> tuple[Result, Text]:
     """`run`'s result, with a note if CmdStan failed. A named engine never falls back."""
     if name:
         return run(engine_named(name)), ""
     from tbdx_core.sampling.cmdstan import cmdstan_folder
 
-    problem = ""
+    problem: Text = ""
     if cmdstan_folder():
         try:
             return run(engine_named("cmdstan")), ""
         except FitError as error:
-            problem = str(error)
+            problem = error.message
     elif os.environ.get("CMDSTAN"):
-        problem = "The folder that CMDSTAN names holds no built CmdStan."
-    note = problem and f"CmdStan did not work, so the embedded engine ran instead. {problem}"
+        problem = say("The folder that CMDSTAN names holds no built CmdStan.")
+    fallback = say("CmdStan did not work, so the embedded engine ran instead.")
+    note = problem and joined([fallback, problem])
     return run(engine_named("embedded")), note

@@ -6,9 +6,12 @@ import re
 from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
+from tbdx_core.base.messages import (
+    Text,
+)
 from tbdx_core.sampling.program import OnSampled, Plan
 
-Report: TypeAlias = Callable[[str, float], None]
+Report: TypeAlias = Callable[[Text, float], None]
 """Told a stage, in words for the user, and the share of it that is done."""
 
 

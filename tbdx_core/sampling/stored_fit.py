@@ -7,24 +7,30 @@ import numpy as np
 
 from tbdx_core.base.archive import archive_bytes, read_archive
 from tbdx_core.base.errors import StoreError
+from tbdx_core.base.messages import (
+    Text,
+    from_stored,
+    say,
+    to_stored,
+)
 from tbdx_core.sampling.attempts import StanFit
 from tbdx_core.sampling.diagnostics import Diagnostics
 from tbdx_core.sampling.program import Plan, Program
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True)
 class StoredFit:
     request: dict[str, Any]
     fit: StanFit
-    note: str = ""  # about the engine, if the first choice failed
+    note: Text = ""  # about the engine, if the first choice failed
 
     def to_bytes(self) -> bytes:
         header = {
             "format_version": FORMAT_VERSION,
             "request": self.request,
-            "note": self.note,
+            "note": to_stored(self.note),
             "engine": self.fit.engine,
             "program": asdict(self.fit.program),
             "data": self.fit.data,
@@ -39,7 +45,7 @@ class StoredFit:
         try:
             header, arrays = read_archive(content)
             if header["format_version"] > FORMAT_VERSION:
-                raise StoreError("This fit was made by a newer tbdx. Upgrade tbdx to open it.")
+                raise StoreError(say("This fit was made by a newer tbdx. Upgrade tbdx to open it."))
             fit = StanFit(
                 dict(zip(header["names"], arrays["draws"], strict=True)),
                 Diagnostics(**header["diagnostics"]),
@@ -48,8 +54,8 @@ class StoredFit:
                 Plan(**header["plan"]),
                 header["engine"],
             )
-            return cls(header["request"], fit, header["note"])
+            return cls(header["request"], fit, from_stored(header["note"]))
         except (ValueError, KeyError, TypeError):
             raise StoreError(
-                "This fit's file is damaged. Delete the fit and run it again."
+                say("This fit's file is damaged. Delete the fit and run it again.")
             ) from None

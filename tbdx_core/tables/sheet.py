@@ -10,6 +10,13 @@ from itertools import count, islice
 from typing import TypeAlias, overload
 
 from tbdx_core.base.errors import InputError
+from tbdx_core.base.messages import (
+    Message,
+    Text,
+    joined,
+    plural,
+    say,
+)
 
 Cell: TypeAlias = str | float
 """Text, with "" for a blank. Only workbooks give numbers, whose spelling is never in doubt."""
@@ -81,16 +88,20 @@ def folded(cell: Cell) -> str:
     return " ".join(re.findall(r"[^\W_]+|[%+]", unaccented))
 
 
-def at(row: int, column: str, problem: str) -> str:
-    return f"Row {row}, column {column!r}: {problem}"
+def at(row: int, column: str, problem: Text) -> Message:
+    return say("Row {row}, column {column!r}: {problem}", row=row, column=column, problem=problem)
 
 
 class TableError(InputError):
     """Everything that is wrong with a table, so that it can be mended in one go."""
 
-    def __init__(self, problems: Sequence[str]) -> None:
+    def __init__(self, problems: Sequence[Text]) -> None:
         self.problems = list(dict.fromkeys(problems))
         more = len(self.problems) - _MOST_PROBLEMS_SHOWN
         if more > 0:
-            self.problems[_MOST_PROBLEMS_SHOWN:] = [f"There are {more:,} more problems."]
-        super().__init__("\n".join(self.problems))
+            self.problems[_MOST_PROBLEMS_SHOWN:] = [
+                plural(
+                    "There is {count:,} more problem.", "There are {count:,} more problems.", more
+                )
+            ]
+        super().__init__(joined(self.problems, "\n"))

@@ -9,7 +9,11 @@ import streamlit as st
 from markupsafe import Markup
 
 from tbdx_core.base.errors import TbdxError
-from tbdx_core.display.markup import Card, Text, cards_html, table_html
+from tbdx_core.base.messages import (
+    Text,
+    say,
+)
+from tbdx_core.display.markup import Card, cards_html, table_html
 from tbdx_core.tables.sheet import TableError
 
 Tone = Literal["info", "good", "warning", "error"]
@@ -58,12 +62,12 @@ def reporting_errors() -> Iterator[None]:
     try:
         yield
     except TableError as error:
-        notice("This table cannot be used yet:", "error", error.problems)
+        notice(say("This table cannot be used yet:"), "error", error.problems)
     except TbdxError as error:
-        notice(str(error), "error")
+        notice(error.message, "error")
 
 
-def chips(plain: Iterable[str], changed: Iterable[str]) -> None:
+def chips(plain: Iterable[Text], changed: Iterable[Text]) -> None:
     spans = [Markup("<span>{}</span>").format(text) for text in plain]
     spans += [Markup('<span class="changed">{}</span>').format(text) for text in changed]
     _show('<div class="tbdx-chips">{}</div>', Markup().join(spans))
@@ -76,7 +80,7 @@ def cards(figures: Sequence[Card]) -> None:
 def table(
     header: Sequence[Text],
     rows: Iterable[Sequence[object]],
-    description: str,
+    description: Text,
     text_columns: int = 1,
 ) -> None:
     st.html(table_html(header, rows, description, text_columns))

@@ -6,12 +6,19 @@ from dataclasses import asdict
 import pandas as pd
 import streamlit as st
 
+from tbdx_core.base.messages import (
+    Number,
+    Text,
+    joined,
+    say,
+)
 from tbdx_core.display import fit_charts as charts
 from tbdx_core.display.fit_bundle import draws_table
 from tbdx_core.display.numbers import whole
+from tbdx_core.display.wording import labelling, tr
 from tbdx_core.sampling.attempts import StanFit
 from tbdx_core.sampling.diagnostics import FEWEST_EFFECTIVE_DRAWS, LARGEST_RHAT
-from tbdx_core.sampling.engines import HOW_TO_GET_CMDSTAN
+from tbdx_core.sampling.engines import HOW_TO_GET_CMDSTAN, engine_in_words
 from tbdx_core.sampling.stored_fit import StoredFit
 from tbdx_core.widgets import blocks, exhibits
 
@@ -21,34 +28,50 @@ def verdict(stored: StoredFit) -> None:
     blocks.notice(fit.diagnostics.verdict, "good" if fit.diagnostics.converged else "error")
     if stored.note:
         blocks.notice(stored.note)
-    blocks.small(f"It ran on {fit.engine}. {'' if 'CmdStan' in fit.engine else HOW_TO_GET_CMDSTAN}")
+    advice = "" if "CmdStan" in fit.engine else HOW_TO_GET_CMDSTAN
+    blocks.small(joined([say("It ran on {engine}.", engine=engine_in_words(fit.engine)), advice]))
 
 
-def diagnostics(fit: StanFit, labels: Mapping[str, str]) -> None:
+def diagnostics(fit: StanFit, labels: Mapping[str, Text]) -> None:
     found = fit.diagnostics
     blocks.table(
-        ["Check", "What it asks", "Worst value", "Needed"],
+        [say("Check"), say("What it asks"), say("Worst value"), say("Needed")],
         [
-            ["R-hat", "Do the chains agree?", f"{found.rhat:.3f}", f"at most {LARGEST_RHAT}"],
             [
-                "Bulk effective draws",
-                "Are the means precise?",
-                whole(found.ess_bulk),
-                f"at least {FEWEST_EFFECTIVE_DRAWS}",
+                say("R-hat"),
+                say("Do the chains agree?"),
+                Number(found.rhat, ".3f"),
+                say("at most {limit}", limit=LARGEST_RHAT),
             ],
-            ["Tail effective draws", "Are the limits precise?", whole(found.ess_tail), ""],
-            ["Divergences", "Did the sampler lose its way?", whole(found.divergences), "none"],
+            [
+                say("Bulk effective draws"),
+                say("Are the means precise?"),
+                whole(found.ess_bulk),
+                say("at least {limit}", limit=FEWEST_EFFECTIVE_DRAWS),
+            ],
+            [
+                say("Tail effective draws"),
+                say("Are the limits precise?"),
+                whole(found.ess_tail),
+                "",
+            ],
+            [
+                say("Divergences"),
+                say("Did the sampler lose its way?"),
+                whole(found.divergences),
+                say("none"),
+            ],
         ],
-        "Convergence checks",
+        say("Convergence checks"),
         text_columns=2,
     )
     exhibits.csv_download(
         pd.DataFrame([asdict(found) | {"engine": fit.engine, "seed": fit.plan.seed}]), "diagnostics"
     )
-    name = st.selectbox("Trace of", list(labels), len(labels) - 1, labels.__getitem__)
+    name = st.selectbox(tr("Trace of"), list(labels), len(labels) - 1, labelling(labels))
     exhibits.chart(
         charts.traces(fit.draws[name], labels[name]),
-        "Chains that agree overlap like one band of noise.",
+        say("Chains that agree overlap like one band of noise."),
         "traces",
     )
-    exhibits.csv_download(lambda: draws_table(fit), "draws", "Draws as CSV")
+    exhibits.csv_download(lambda: draws_table(fit), "draws", say("Draws as CSV"))

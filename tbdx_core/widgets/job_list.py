@@ -1,17 +1,31 @@
 """A visitor's background jobs of one kind: their progress, and cancel, retry, open and delete."""
 
-import time
 from collections.abc import Callable
+from datetime import datetime
+from functools import partial
 
 import streamlit as st
+from babel.dates import format_datetime
 from markupsafe import Markup
 
+from tbdx_core.base import language
+from tbdx_core.base.messages import say
 from tbdx_core.jobs.job import Job, State, Status
 from tbdx_core.widgets import blocks
 from tbdx_core.widgets.visitor import runner
 
 _POLL_SECONDS = 0.7
-_ENDINGS = {State.DONE: "Finished", State.FAILED: "Failed", State.CANCELLED: "Cancelled"}
+_ENDINGS = {
+    State.DONE: say("Finished, started {when}."),
+    State.FAILED: say("Failed, started {when}."),
+    State.CANCELLED: say("Cancelled, started {when}."),
+}
+_LABELS = {
+    "cancel": say("Cancel"),
+    "open": say("Open"),
+    "retry": say("Try again"),
+    "delete": say("Delete"),
+}
 
 
 def select(task: str, job: Job) -> None:
@@ -37,6 +51,7 @@ def show(task: str, only: Callable[[Job], bool] = lambda job: True) -> None:
     at_first = active(current())
 
     @st.fragment(run_every=_POLL_SECONDS if at_first else None)
+    @language.keeping_language  # a fragment runs again without its page
     def rows() -> None:
         statuses = current()
         if active(statuses) != at_first:
@@ -48,26 +63,38 @@ def show(task: str, only: Callable[[Job], bool] = lambda job: True) -> None:
 
 
 def _row(task: str, job: Job, status: Status) -> None:
-    request = job.request
-    when = time.strftime("%d %b %Y, %H:%M", time.localtime(request.get("submitted", 0)))
+    submitted = datetime.fromtimestamp(job.request.get("submitted", 0))
+    when = format_datetime(submitted, "dd MMM y, HH:mm", locale=language.locale())
     with st.container(
         border=True, horizontal=True, vertical_alignment="center", key=f"job-{job.id}"
     ):
         with st.container(gap=None):
-            blocks.paragraph(Markup("<strong>{}</strong>").format(request.get("title", "A fit")))
+            blocks.paragraph(Markup("<strong>{}</strong>").format(job.title))
             if status.is_active:
-                st.progress(status.progress, status.message)
+                st.progress(status.progress, str(status.message))
             else:
-                blocks.small(f"{_ENDINGS[status.state]}, started {when}. {status.message}")
-        actions: dict[str, Callable[[Job], object]] = {}
-        if status.is_active:
-            actions["Cancel"] = runner().cancel
-        elif status.state == State.DONE:
-            actions = {"Open": lambda job: select(task, job), "Delete": runner().delete}
-        else:
-            actions = {"Try again": runner().retry, "Delete": runner().delete}
-        for label, act in actions.items():
-            if st.button(label, key=f"{label}-{job.id}"):
+                blocks.small(
+                    Markup("{} {}").format(_ENDINGS[status.state].of(when=when), status.message)
+                )
+        for name in _actions(status):
+            if st.button(str(_LABELS[name]), key=f"{name}-{job.id}"):
                 with blocks.reporting_errors():
-                    act(job)
+                    _act(name, task, job)
                     st.rerun()
+
+
+def _actions(status: Status) -> tuple[str, ...]:
+    if status.is_active:
+        return ("cancel",)
+    return ("open" if status.state == State.DONE else "retry", "delete")
+
+
+def _act(name: str, task: str, job: Job) -> None:
+    jobs = runner()
+    actions: dict[str, Callable[[Job], object]] = {
+        "cancel": jobs.cancel,
+        "open": partial(select, task),
+        "retry": jobs.retry,
+        "delete": jobs.delete,
+    }
+    actions[name](job)

@@ -5,27 +5,32 @@ import time
 import streamlit as st
 
 from tbdx_core.base import locations
+from tbdx_core.base.messages import (
+    Text,
+    say,
+)
+from tbdx_core.widgets.languages import adopt_visitors_language
 
 # By section: each page's file in pages/, which is also its address, then its title.
 # They have no icons, since Streamlit fetches a page's icon from Google for the browser's tab.
-SECTIONS = {
+SECTIONS: dict[Text, dict[str, Text]] = {
     "": {
-        "overview": "Overview",
-        "country": "Country",
-        "scenarios": "Scenarios",
-        "error_rates": "Error rates",
+        "overview": say("Overview"),
+        "country": say("Country"),
+        "scenarios": say("Scenarios"),
+        "error_rates": say("Error rates"),
     },
-    "Your analysis": {
-        "your_data": "Your data",
-        "stan_fits": "Stan fits",
+    say("Your analysis"): {
+        "your_data": say("Your data"),
+        "stan_fits": say("Stan fits"),
     },
-    "Evidence": {
-        "sensitivity": "Sensitivity",
-        "methods": "Methods",
+    say("Evidence"): {
+        "sensitivity": say("Sensitivity"),
+        "methods": say("Methods"),
     },
-    "Related methods": {
-        "accuracy": "Test accuracy",
-        "burden": "Burden",
+    say("Related methods"): {
+        "accuracy": say("Test accuracy"),
+        "burden": say("Burden"),
     },
 }
 _DECLARED, _ARRIVING = "navigation_declared", "navigation_arriving"
@@ -34,12 +39,13 @@ _DECLARED, _ARRIVING = "navigation_declared", "navigation_arriving"
 def _page(name: str) -> st.Page:
     title = next(pages[name] for pages in SECTIONS.values() if name in pages)
     file = locations.PAGES / f"{name}.py"
-    return st.Page(file, title=title, default=name == "overview")
+    return st.Page(file, title=str(title), default=name == "overview")
 
 
 def current_page() -> st.Page:
+    adopt_visitors_language()
     st.session_state[_DECLARED] = True
-    pages = {section: [_page(name) for name in names] for section, names in SECTIONS.items()}
+    pages = {str(section): [_page(name) for name in names] for section, names in SECTIONS.items()}
     return st.navigation(pages, position="top")
 
 

@@ -14,6 +14,7 @@ from streamlit.components.v2 import component
 
 from tbdx_core.base import locations
 from tbdx_core.display.chart_style import Figure
+from tbdx_core.display.wording import tr
 
 _mount = component(
     "tbdx_chart",
@@ -35,6 +36,7 @@ def plot(figure: Figure, alt: str, key: str, clickable: bool = False) -> str | N
         "figure": to_json_plotly(figure),
         "height": figure["layout"]["height"],
         "alt": alt,
+        "failure": tr("This chart could not be drawn. Reload the page."),
         "clickable": clickable,
         "script": _script_address(),
     }

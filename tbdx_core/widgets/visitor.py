@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 import streamlit as st
 
 from tbdx_core.base import locations
+from tbdx_core.display.wording import tr
 from tbdx_core.jobs.runner import Runner
 
 _COOKIE = "tbdx_visitor"
@@ -21,13 +22,13 @@ def runner() -> Runner:
 def require_sign_in() -> None:
     """st.user has this key only where the host has set up Streamlit's sign-in."""
     if st.user.get("is_logged_in") is False:
-        st.button("Sign in to tbdx", on_click=st.login, type="primary")
+        st.button(tr("Sign in to tbdx"), on_click=st.login, type="primary")
         st.stop()
 
 
 def offer_sign_out() -> None:
     if st.user.get("is_logged_in"):
-        st.button("Sign out", on_click=st.logout)
+        st.button(tr("Sign out"), on_click=st.logout)
 
 
 def remember_browser() -> None:

@@ -111,7 +111,9 @@ class Visitor:
 
     def go_to(self, title):
         """By the navigation bar, whose later pages are in menus."""
-        section = next(name for name, pages in SECTIONS.items() if title in pages.values())
+        section = next(
+            str(name) for name, pages in SECTIONS.items() if title in map(str, pages.values())
+        )
         if section:
             self.page.get_by_role("button", name=section).click()
         self.page.get_by_role("menuitem" if section else "link", name=title).click()

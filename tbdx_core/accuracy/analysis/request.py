@@ -22,6 +22,9 @@ from tbdx_core.accuracy.model.priors import (
 )
 from tbdx_core.accuracy.model.probit import NO_TB, TB, Assumptions, Dependence, Model
 from tbdx_core.base.errors import InputError, unknown
+from tbdx_core.base.messages import (
+    say,
+)
 from tbdx_core.diagnosis.model.refit import DEFAULT_SEED
 from tbdx_core.tables.sheet import folded
 
@@ -56,7 +59,7 @@ class Request:
         """Checked. By default the bacteriological tests are those that some people did not have."""
         patterns, tests = study.patterns, study.patterns.tests
         if missing not in METHODS:
-            raise unknown("method for missing results", missing, METHODS)
+            raise unknown(say("Unknown method for missing results {given!r}."), missing, METHODS)
         groups = [replace(each, tests=_named("test", each.tests, tests)) for each in dependence]
         if any(len(group.tests) < 2 for group in groups):
             raise InputError("Dependence is between two or more different tests.")

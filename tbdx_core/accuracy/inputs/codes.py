@@ -5,6 +5,9 @@ from collections.abc import Collection, Mapping
 
 from tbdx_core.accuracy.model.patterns import NEGATIVE, NOT_TESTED, POSITIVE
 from tbdx_core.base.errors import unknown
+from tbdx_core.base.messages import (
+    say,
+)
 from tbdx_core.tables.sheet import folded
 
 MEANINGS = {"positive": POSITIVE, "negative": NEGATIVE, "missing": NOT_TESTED}
@@ -36,7 +39,7 @@ def assigned_codes(given: Mapping[str, str]) -> dict[str, int]:
     """The user's own codes, each with one of MEANINGS."""
     for meaning in given.values():
         if meaning.casefold() not in MEANINGS:
-            raise unknown("meaning for a code", meaning, MEANINGS)
+            raise unknown(say("Unknown meaning for a code {given!r}."), meaning, MEANINGS)
     return {spelling(code): MEANINGS[meaning.casefold()] for code, meaning in given.items()}
 
 

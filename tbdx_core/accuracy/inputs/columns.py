@@ -8,6 +8,9 @@ from functools import cached_property
 from tbdx_core.accuracy.inputs.codes import meanings, spelling
 from tbdx_core.accuracy.model.patterns import NOT_TESTED
 from tbdx_core.base.errors import InputError, unknown
+from tbdx_core.base.messages import (
+    say,
+)
 from tbdx_core.tables.columns import ROWS_ABOVE_HEADER
 from tbdx_core.tables.sheet import Cell, Sheet, TableError, as_text, folded
 from tbdx_core.tables.totals import says_total
@@ -53,7 +56,7 @@ class Columns:
         """The column that a user means, whatever its case and accents."""
         alike = [each for each in self.choices if folded(each) == folded(name)]
         if name not in self.choices and len(alike) != 1:
-            raise unknown("column", name, self.choices)
+            raise unknown(say("Unknown column {given!r}."), name, self.choices)
         return name if name in self.choices else alike[0]
 
     def likely_tests(self, assigned: Mapping[str, int]) -> list[str]:
@@ -78,7 +81,9 @@ def find_columns(sheets: list[Sheet], sheet_name: str | None = None) -> Columns:
     if sheet_name is not None:
         named = [sheet for sheet in sheets if folded(sheet.name) == folded(sheet_name)]
         if not named:
-            raise unknown("sheet", sheet_name, [sheet.name for sheet in sheets])
+            raise unknown(
+                say("Unknown sheet {given!r}."), sheet_name, [sheet.name for sheet in sheets]
+            )
         return _columns(named[0])
     for sheet in sheets[:-1]:
         try:

@@ -9,6 +9,9 @@ from tbdx_core.accuracy.model.patterns import NOT_TESTED, Patterns
 from tbdx_core.accuracy.model.priors import SENSITIVITY, SPECIFICITY
 from tbdx_core.base.arrays import Array, Indices
 from tbdx_core.base.errors import InputError, unknown
+from tbdx_core.base.messages import (
+    say,
+)
 
 MOST_CUT_OFFS = 30
 # Most people in a survey are well, so the cut-offs that matter are among the higher scores.
@@ -24,7 +27,9 @@ class Target:
 
     def __post_init__(self) -> None:
         if self.measure not in (SENSITIVITY, SPECIFICITY):
-            raise unknown("target", self.measure, (SENSITIVITY, SPECIFICITY))
+            raise unknown(
+                say("Unknown target {given!r}."), self.measure, (SENSITIVITY, SPECIFICITY)
+            )
         if not 0 < self.value < 1:
             raise InputError(f"A target must be between 0 and 1, not {self.value:g}.")
 

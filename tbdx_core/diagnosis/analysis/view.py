@@ -4,6 +4,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from tbdx_core.base.errors import InputError, unknown
+from tbdx_core.base.messages import (
+    say,
+)
 from tbdx_core.diagnosis.analysis.harm import DEFAULT_WEIGHT, HARM_WEIGHT
 from tbdx_core.diagnosis.analysis.rates import WHAT_IF
 from tbdx_core.diagnosis.analysis.settings import (
@@ -140,7 +143,11 @@ def from_link(parameters: Mapping[str, Sequence[str]], start: View) -> tuple[Vie
     """`start` with all that the link asks for, and a message for each thing that it cannot have."""
     view, problems = (
         start,
-        [str(unknown("setting", n, _READERS)) for n in parameters if n not in _READERS],
+        [
+            str(unknown(say("Unknown setting {given!r}."), n, _READERS))
+            for n in parameters
+            if n not in _READERS
+        ],
     )
     for name, read in _READERS.items():
         for text in parameters.get(name, ()):

@@ -5,6 +5,9 @@ from typing import Annotated
 from typer import Option
 
 from tbdx_core.base.errors import unknown
+from tbdx_core.base.messages import (
+    say,
+)
 from tbdx_core.diagnosis.commands import options
 from tbdx_core.diagnosis.model.measures import MEASURES
 from tbdx_core.diagnosis.model.prevalence import BASE_CASE
@@ -31,7 +34,7 @@ def prcc(
 
     for name in measures or ():
         if name not in MEASURES:
-            raise unknown("measure", name, MEASURES)
+            raise unknown(say("Unknown measure {given!r}."), name, MEASURES)
     dataset, notes = options.load_dataset(file, year, columns)
     settings = options.settings_for(dataset, prevalence, spec, assumptions, None, None, seed)
     table = prcc_table(

@@ -11,6 +11,10 @@ from numpy.typing import NDArray
 
 from tbdx_core.base.arrays import Indices
 from tbdx_core.base.errors import InputError, unknown
+from tbdx_core.base.messages import (
+    Message,
+    say,
+)
 from tbdx_core.diagnosis.inputs.flags import Flag
 from tbdx_core.diagnosis.model.notifications import Notifications
 from tbdx_core.tables.sheet import folded
@@ -87,6 +91,10 @@ class Dataset:
     def nouns(self) -> str:
         return "countries" if self.is_countries else "areas"
 
+    def wording(self, for_countries: Message, for_areas: Message) -> Message:
+        """A noun cannot be swapped into a sentence in every language, so each has its own."""
+        return for_countries if self.is_countries else for_areas
+
     def name(self, code: str) -> str:
         return self.left_out[code].name if code in self.left_out else self.names[code]
 
@@ -129,7 +137,7 @@ class Dataset:
             wanted = same(given.strip())
             matches = matches or [c for c, name in names.items() if wanted in (same(c), same(name))]
         if not matches:
-            raise unknown("area", given, [*names.values(), *names])
+            raise unknown(say("Unknown area {given!r}."), given, [*names.values(), *names])
         if len(matches) > 1:
             raise InputError(f"{given!r} could mean {' or '.join(map(repr, matches))}.")
         if matches[0] in self.left_out and not allow_left_out:

@@ -11,6 +11,9 @@ from scipy.special import expit, logit
 
 from tbdx_core.base.arrays import Array, Draws
 from tbdx_core.base.errors import unknown
+from tbdx_core.base.messages import (
+    say,
+)
 from tbdx_core.base.quantity import Quantity
 from tbdx_core.diagnosis.model.roc import RocCurve
 
@@ -200,11 +203,11 @@ class Priors:
     @classmethod
     def of(cls, spec: str = "main", changes: Mapping[str, float | str] | None = None) -> "Priors":
         if spec not in SPECIFICATIONS:
-            raise unknown("specification", spec, SPECIFICATIONS)
+            raise unknown(say("Unknown specification {given!r}."), spec, SPECIFICATIONS)
         values = _MAIN | dict(SPECIFICATIONS[spec].changes)
         for name, value in (changes or {}).items():
             if name not in ASSUMPTIONS:
-                raise unknown("assumption", name, ASSUMPTIONS)
+                raise unknown(say("Unknown assumption {given!r}."), name, ASSUMPTIONS)
             values[name] = ASSUMPTIONS[name].check(value)
         return cls(tuple(values[name] for name in ASSUMPTIONS))
 

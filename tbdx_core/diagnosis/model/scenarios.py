@@ -4,6 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from tbdx_core.base.errors import unknown
+from tbdx_core.base.messages import (
+    say,
+)
 from tbdx_core.base.quantity import Quantity
 
 _LEVERS = (
@@ -68,7 +71,7 @@ class Levers:
     def with_changes(self, changes: Mapping[str, float | str]) -> "Levers":
         for name in changes:
             if name not in LEVERS:
-                raise unknown("lever", name, LEVERS)
+                raise unknown(say("Unknown lever {given!r}."), name, LEVERS)
         return replace(self, **{name: LEVERS[name].check(value) for name, value in changes.items()})
 
     def pulled(self) -> dict[str, float]:
@@ -101,7 +104,7 @@ PRESETS = {preset.name: preset for preset in _PRESETS}
 
 def preset_levers(name: str) -> Levers:
     if name not in PRESETS:
-        raise unknown("scenario", name, PRESETS)
+        raise unknown(say("Unknown scenario {given!r}."), name, PRESETS)
     return PRESETS[name].levers
 
 

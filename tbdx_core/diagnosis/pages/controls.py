@@ -5,10 +5,16 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+from tbdx_core.base import language
+from tbdx_core.base.messages import (
+    Text,
+    in_english,
+)
 from tbdx_core.base.quantity import Quantity
 from tbdx_core.diagnosis.analysis.view import View
 from tbdx_core.diagnosis.model.measures import MEASURES
 from tbdx_core.diagnosis.pages.state import bind, change
+from tbdx_core.display.wording import labelling
 
 Value = TypeVar("Value")
 Edit = Callable[[View, Value], View]
@@ -22,13 +28,13 @@ def slider(
     if abs(shown / step - round(shown / step)) > 1e-6:  # a link can ask for a value between steps
         step /= 10
     st.slider(
-        quantity.label,
+        str(quantity.label),
         float(round(quantity.low * scale, 6)),
         float(round(quantity.high * scale, 6)),
         shown,
         float(step),
         format="%.4g%%" if quantity.is_share else "%.4g",
-        help=quantity.help,
+        help=str(quantity.help),
         disabled=disabled,
         key=bind(
             name or quantity.name,
@@ -39,28 +45,28 @@ def slider(
 
 
 def choice(
-    label: str, options: Mapping[Value, str], value: Value, edit: Edit[Value], **widget: Any
+    label: Text, options: Mapping[Value, Text], value: Value, edit: Edit[Value], **widget: Any
 ) -> None:
     values = list(options)
     st.selectbox(
-        label,
+        str(label),
         values,
         values.index(value),
-        options.__getitem__,
-        key=bind(label, value, edit, dict(options)),
+        labelling(options),
+        key=bind(in_english(label), value, edit, (language.current(), dict(options))),
         **widget,
     )
 
 
-def measure_choice(label: str, value: str, edit: Edit[str]) -> None:
+def measure_choice(label: Text, value: str, edit: Edit[str]) -> None:
     choice(
         label, {name: f"{each.label} ({each.term})" for name, each in MEASURES.items()}, value, edit
     )
 
 
-def toggle(label: str, value: bool, edit: Edit[bool], **widget: Any) -> None:
-    st.toggle(label, value, key=bind(label, value, edit), **widget)
+def toggle(label: Text, value: bool, edit: Edit[bool], **widget: Any) -> None:
+    st.toggle(str(label), value, key=bind(in_english(label), value, edit), **widget)
 
 
-def action(label: str, edit: Callable[[View], View], **widget: Any) -> bool:
-    return st.button(label, on_click=change, args=(edit,), **widget)
+def action(label: Text, edit: Callable[[View], View], **widget: Any) -> bool:
+    return st.button(str(label), on_click=change, args=(edit,), **widget)

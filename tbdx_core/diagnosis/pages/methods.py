@@ -16,9 +16,9 @@ from tbdx_core.diagnosis.model.priors import PARAMETERS, RECONSTRUCTED, SPECIFIC
 from tbdx_core.diagnosis.model.scenarios import PRESETS
 from tbdx_core.diagnosis.reports import method_notes
 from tbdx_core.diagnosis.reports.measures import write
-from tbdx_core.diagnosis.reports.sentences import sentence_case
 from tbdx_core.diagnosis.store.precomputed import shipped
 from tbdx_core.display.numbers import number, share
+from tbdx_core.display.wording import sentence_case
 from tbdx_core.widgets import blocks, exhibits
 
 _DIAGRAM = """

@@ -17,11 +17,13 @@ from tbdx_core.diagnosis.model.scenarios import TODAY, matching_preset
 from tbdx_core.diagnosis.pages import controls, sidebar, state
 from tbdx_core.diagnosis.reports.sentences import CREDIT, changed_assumptions
 from tbdx_core.widgets import blocks, navigation, visitor
+from tbdx_core.widgets.languages import adopt_visitors_language
 
 
 @contextlib.contextmanager
 def page(shows_estimates: bool = True) -> Iterator[View]:
     """Wraps a page's whole body. An error that the user can put right is shown as a message."""
+    adopt_visitors_language()
     navigation.ensure_navigation()
     st.set_page_config(layout="wide", page_icon=locations.STATIC / "icon.svg")
     st.logo(locations.STATIC / "logo.svg", icon_image=locations.STATIC / "icon.svg")

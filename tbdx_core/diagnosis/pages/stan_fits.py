@@ -22,9 +22,10 @@ from tbdx_core.diagnosis.model.prevalence import BASE_CASE
 from tbdx_core.diagnosis.model.priors import PREVALENCE
 from tbdx_core.diagnosis.pages import controls, outcomes, state
 from tbdx_core.diagnosis.reports.measures import with_term, write
-from tbdx_core.diagnosis.reports.sentences import changed_assumptions, sentence_case
+from tbdx_core.diagnosis.reports.sentences import changed_assumptions
 from tbdx_core.display import fit_charts as charts
 from tbdx_core.display.fit_bundle import fit_bundle
+from tbdx_core.display.wording import sentence_case
 from tbdx_core.jobs.job import Job
 from tbdx_core.sampling.stored_fit import StoredFit
 from tbdx_core.widgets import blocks, exhibits, fit_checks, job_list, navigation

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 from markupsafe import Markup
 
+from tbdx_core.base.messages import Text
 from tbdx_core.diagnosis.analysis.estimates import Estimates, estimates
 from tbdx_core.diagnosis.analysis.posterior import MANY_AREAS
 from tbdx_core.diagnosis.analysis.settings import Settings
@@ -14,7 +15,7 @@ from tbdx_core.diagnosis.model.measures import MEASURES
 from tbdx_core.diagnosis.model.priors import PREVALENCE
 from tbdx_core.diagnosis.reports.measures import card, marked
 from tbdx_core.diagnosis.reports.sentences import where_and_when
-from tbdx_core.display.markup import Card, Text, emphasis
+from tbdx_core.display.markup import Card, emphasis
 from tbdx_core.display.numbers import count, people
 
 _NOTICEABLE_SHARE = 0.01  # of a group's diagnoses, in flagged members

@@ -4,8 +4,9 @@ import pandas as pd
 from markupsafe import Markup
 
 from tbdx_core.base.interval import Estimate
+from tbdx_core.base.messages import Text
 from tbdx_core.diagnosis.model.measures import MEASURES
-from tbdx_core.display.markup import Card, Text, emphasis
+from tbdx_core.display.markup import Card, emphasis
 from tbdx_core.display.numbers import Written, write_as
 from tbdx_core.display.palette import (
     ACCENT,

@@ -23,11 +23,6 @@ CREDIT = (
 )
 
 
-def sentence_case(text: str) -> str:
-    """Unlike str.capitalize, it leaves Stan, TB and HIV as they are."""
-    return text[:1].upper() + text[1:]
-
-
 def place(data: Dataset, area: str) -> str:
     """The area as it reads after "in"."""
     if area == ALL:

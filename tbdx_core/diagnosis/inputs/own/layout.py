@@ -7,6 +7,9 @@ from functools import cached_property
 from itertools import zip_longest
 
 from tbdx_core.base.errors import InputError, unknown
+from tbdx_core.base.messages import (
+    say,
+)
 from tbdx_core.diagnosis.inputs.own.fields import (
     COUNTS,
     FIELDS,
@@ -92,10 +95,10 @@ class Layout:
         resolved = {}
         for field, given in chosen.items():
             if field not in FIELDS:
-                raise unknown("field", field, FIELDS)
+                raise unknown(say("Unknown field {given!r}."), field, FIELDS)
             for label in given:
                 if label not in self.labels and folded(label) not in labels:
-                    raise unknown("column", label, self.labels)
+                    raise unknown(say("Unknown column {given!r}."), label, self.labels)
             resolved[field] = [
                 each if each in self.labels else labels[folded(each)] for each in given
             ]
@@ -108,7 +111,7 @@ def find_layout(
     """The likeliest table. If it has `problems`, the user has to correct it."""
     if sheet is not None:
         if sheet not in (names := [each.name for each in sheets]):
-            raise unknown("sheet", sheet, names)
+            raise unknown(say("Unknown sheet {given!r}."), sheet, names)
         sheets = [sheets[names.index(sheet)]]
     wanted = {folded(label) for labels in (chosen or {}).values() for label in labels}
 

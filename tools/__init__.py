@@ -1,0 +1,1 @@
+"""Scripts for working on tbdx. The Makefile runs them."""

@@ -1,0 +1,83 @@
+"""`make messages` gathers our words into locales/, and `make check-messages` checks them."""
+
+import io
+import re
+import sys
+from pathlib import Path
+
+from babel.messages import Catalog, pofile
+from babel.messages.extract import extract_from_file
+
+from tbdx_core.base.language import keeps_placeholders
+
+ROOT = Path(__file__).resolve().parents[1]
+TEMPLATE = ROOT / "locales" / "tbdx.pot"
+KEYWORDS = {"say": None, "tr": None, "plural": (1, 2)}
+_EXTRACTORS = {".py": "python", ".jinja": "jinja2.ext:babel_extract"}
+
+
+def sources() -> list[Path]:
+    files = (file for folder in ("pages", "tbdx_core") for file in (ROOT / folder).rglob("*"))
+    return sorted(file for file in files if file.suffix in _EXTRACTORS)
+
+
+def extracted() -> Catalog:
+    template = Catalog(project="tbdx", header_comment="# Made by `make messages`.", fuzzy=False)
+    for file in sources():
+        found = extract_from_file(_EXTRACTORS[file.suffix], file, KEYWORDS, ["Translators:"])
+        for _, message, comments, _ in found:
+            place = file.relative_to(ROOT).as_posix()
+            template.add(message, locations=[(place, 0)], auto_comments=comments)
+    for entry in template:
+        entry.flags.discard("python-format")  # "25% of" is no printf format
+    return template
+
+
+def read(file: Path) -> Catalog:
+    return pofile.read_po(io.BytesIO(file.read_bytes()))
+
+
+def written(catalogue: Catalog) -> bytes:
+    """Without dates, line numbers or unfilled headers, so that only new words make a diff."""
+    content = io.BytesIO()
+    pofile.write_po(content, catalogue, width=0, include_lineno=False, ignore_obsolete=True)
+    unfilled = rb"POT?-\w+-Date|Report-Msgid-Bugs-To|Last-Translator|Language-Team|Generated-By"
+    return re.sub(rb'(?m)^"(%b):.*\n' % unfilled, b"", content.getvalue())
+
+
+def extract() -> None:
+    template = extracted()
+    TEMPLATE.write_bytes(written(template))
+    for file in TEMPLATE.parent.glob("*.po"):
+        catalogue = read(file)
+        catalogue.update(template, no_fuzzy_matching=True, update_header_comment=False)
+        file.write_bytes(written(catalogue))
+
+
+def faults() -> list[str]:
+    template = extracted()
+    found = []
+    if TEMPLATE.read_bytes() != written(template):
+        found.append(f"{TEMPLATE.name} is out of date. Run `make messages`.")
+    for file in sorted(TEMPLATE.parent.glob("*.po")):
+        found += [f"{file.name}: {fault}" for fault in faults_in(read(file), template)]
+    return found
+
+
+def faults_in(catalogue: Catalog, template: Catalog) -> list[str]:
+    found = []
+    for wanted in list(template)[1:]:  # the first is the header
+        entry = catalogue.get(wanted.id)
+        forms = entry and (entry.string if entry.pluralizable else [entry.string])
+        if not entry or entry.fuzzy or not forms or not all(forms):
+            found.append(f"{wanted.id!r} is not translated.")
+        elif not keeps_placeholders(wanted.id, entry.string or ""):
+            found.append(f"The translation of {wanted.id!r} has other placeholders.")
+    return found
+
+
+if __name__ == "__main__":
+    if sys.argv[1:] == ["extract"]:
+        extract()
+    else:
+        sys.exit("\n".join(faults()) or 0)
