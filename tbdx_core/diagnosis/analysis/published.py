@@ -8,6 +8,7 @@ import pandas as pd
 
 from tbdx_core.base.errors import InputError
 from tbdx_core.base.interval import ESTIMATE_COLUMNS
+from tbdx_core.base.messages import say
 from tbdx_core.diagnosis.analysis.estimates import estimates
 from tbdx_core.diagnosis.analysis.settings import Settings
 from tbdx_core.diagnosis.inputs.dataset import Dataset
@@ -16,16 +17,18 @@ from tbdx_core.diagnosis.store.precomputed import shipped
 
 PAPERS_YEAR = 2023
 ROLES = {
-    "check": "Independent checks",
-    "calibration": "Used to calibrate the priors",
-    "known-difference": "Known differences",
+    "check": say("Independent checks"),
+    "calibration": say("Used to calibrate the priors"),
+    "known-difference": say("Known differences"),
 }
 
 
 def comparison_with_paper() -> pd.DataFrame:
     """Under the paper's assumptions, whatever is on screen."""
     if PAPERS_YEAR not in shipped().years:
-        raise InputError(f"The precomputed data in use lack the paper's year, {PAPERS_YEAR}.")
+        raise InputError(
+            say("The precomputed data in use lack the paper's year, {year}.", year=PAPERS_YEAR)
+        )
     return _compared(shipped().dataset(PAPERS_YEAR)).copy()
 
 

@@ -11,13 +11,14 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from tbdx_core.base.arrays import Array, Draws
+from tbdx_core.base.messages import say
 from tbdx_core.diagnosis.model.notifications import Notifications
 from tbdx_core.diagnosis.model.priors import UNCERTAIN, Priors
 from tbdx_core.diagnosis.model.roc import ClinicalStep, RocCurve, Unconfirmed
 from tbdx_core.diagnosis.model.scenarios import TODAY, Levers
 
 # What a fit draws: the uncertain parameters, then the area's clinical threshold.
-FITTED_LABELS = {p.name: p.label for p in UNCERTAIN} | {"threshold": "Readiness to diagnose"}
+FITTED_LABELS = {p.name: p.label for p in UNCERTAIN} | {"threshold": say("Readiness to diagnose")}
 FITTED = tuple(FITTED_LABELS)
 
 

@@ -7,29 +7,34 @@ from numpy.typing import NDArray
 from scipy.special import ndtr
 
 from tbdx_core.base.arrays import Array
+from tbdx_core.base.messages import say
 from tbdx_core.base.quantity import Quantity
 from tbdx_core.diagnosis.model.roc import EXACTLY, ClinicalStep, RocCurve, Unconfirmed
 
 CONFIRMED = Quantity(
     "confirmed",
-    "Diagnoses confirmed by a test",
-    "The rest are clinical. A lower share means that clinicians diagnose more readily: more "
-    "false positives, and fewer missed cases.",
+    say("Diagnoses confirmed by a test"),
+    say(
+        "The rest are clinical. A lower share means that clinicians diagnose more readily: more "
+        "false positives, and fewer missed cases."
+    ),
     0.0,
     1.0,
 )
 SENSITIVITY = Quantity(
     "sensitivity",
-    "First test's sensitivity",
-    "Share of all pulmonary TB, culture-negative included, that the first test finds. Higher "
-    "means fewer missed cases, but more false positives at the same confirmed share.",
+    say("First test's sensitivity"),
+    say(
+        "Share of all pulmonary TB, culture-negative included, that the first test finds. Higher "
+        "means fewer missed cases, but more false positives at the same confirmed share."
+    ),
     0.05,
     0.99,
 )
 SPECIFICITY = Quantity(
     "specificity",
-    "First test's specificity",
-    "Share of people without TB who test negative. Higher means fewer false positives.",
+    say("First test's specificity"),
+    say("Share of people without TB who test negative. Higher means fewer false positives."),
     0.8,
     0.999,
     0.001,

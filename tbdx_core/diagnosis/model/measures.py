@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from tbdx_core.base.arrays import Array, Draws
+from tbdx_core.base.messages import Text, say
 from tbdx_core.diagnosis.model.cascade import Outcome
 
 _CONFIRMED_TRUE, _CONFIRMED_FALSE = (Outcome.CONFIRMED_TRUE,), (Outcome.CONFIRMED_FALSE,)
@@ -18,8 +19,8 @@ _EVERYONE = tuple(Outcome)
 @dataclass(frozen=True)
 class Measure:
     name: str
-    label: str  # in plain words
-    term: str  # as the paper would say it
+    label: Text  # in plain words
+    term: Text  # as the paper would say it
     counted: tuple[Outcome, ...]
     among: tuple[Outcome, ...] = ()
 
@@ -47,92 +48,108 @@ class Measure:
 
 
 _MEASURES = (
-    Measure("evaluated", "Evaluated for TB", "cohort", _EVERYONE),
-    Measure("with_tb", "Have TB", "true cases", _TP + _FN),
-    Measure("true_positive", "Have TB, and are diagnosed", "true positives", _TP),
-    Measure("false_positive", "Diagnosed with TB but don't have it", "false positives", _FP),
-    Measure("false_negative", "Have TB but are missed", "false negatives", _FN),
-    Measure("true_negative", "Don't have TB, and are cleared", "true negatives", _TN),
+    Measure("evaluated", say("Evaluated for TB"), say("cohort"), _EVERYONE),
+    Measure("with_tb", say("Have TB"), say("true cases"), _TP + _FN),
+    Measure("true_positive", say("Have TB, and are diagnosed"), say("true positives"), _TP),
+    Measure(
+        "false_positive", say("Diagnosed with TB but don't have it"), say("false positives"), _FP
+    ),
+    Measure("false_negative", say("Have TB but are missed"), say("false negatives"), _FN),
+    Measure("true_negative", say("Don't have TB, and are cleared"), say("true negatives"), _TN),
     Measure(
         "confirmed",
-        "Confirmed by a test",
-        "bacteriologically confirmed",
+        say("Confirmed by a test"),
+        say("bacteriologically confirmed"),
         _CONFIRMED_TRUE + _CONFIRMED_FALSE,
     ),
-    Measure("incorrect", "Given the wrong answer", "incorrect diagnoses", _FP + _FN),
-    Measure("sensitivity", "People with TB who are diagnosed", "sensitivity", _TP, _TP + _FN),
-    Measure("specificity", "People without TB who are cleared", "specificity", _TN, _TN + _FP),
-    Measure("ppv", "Diagnoses that are right", "positive predictive value", _TP, _TP + _FP),
-    Measure("npv", "All-clears that are right", "negative predictive value", _TN, _TN + _FN),
-    Measure("correct", "People given the right answer", "accuracy", _TP + _TN, _EVERYONE),
-    Measure("yield", "People evaluated who are diagnosed", "yield", _TP + _FP, _EVERYONE),
-    Measure("fdr", "Diagnoses that are wrong", "false discovery rate", _FP, _TP + _FP),
-    Measure("for", "All-clears that are wrong", "false omission rate", _FN, _TN + _FN),
+    Measure("incorrect", say("Given the wrong answer"), say("incorrect diagnoses"), _FP + _FN),
+    Measure(
+        "sensitivity", say("People with TB who are diagnosed"), say("sensitivity"), _TP, _TP + _FN
+    ),
+    Measure(
+        "specificity", say("People without TB who are cleared"), say("specificity"), _TN, _TN + _FP
+    ),
+    Measure(
+        "ppv", say("Diagnoses that are right"), say("positive predictive value"), _TP, _TP + _FP
+    ),
+    Measure(
+        "npv", say("All-clears that are right"), say("negative predictive value"), _TN, _TN + _FN
+    ),
+    Measure("correct", say("People given the right answer"), say("accuracy"), _TP + _TN, _EVERYONE),
+    Measure("yield", say("People evaluated who are diagnosed"), say("yield"), _TP + _FP, _EVERYONE),
+    Measure("fdr", say("Diagnoses that are wrong"), say("false discovery rate"), _FP, _TP + _FP),
+    Measure("for", say("All-clears that are wrong"), say("false omission rate"), _FN, _TN + _FN),
     Measure(
         "test_sensitivity",
-        "People with TB who test positive",
-        "first test's sensitivity",
+        say("People with TB who test positive"),
+        say("first test's sensitivity"),
         _CONFIRMED_TRUE,
         _TP + _FN,
     ),
     Measure(
         "test_specificity",
-        "People without TB who don't test positive",
-        "first test's specificity",
+        say("People without TB who don't test positive"),
+        say("first test's specificity"),
         _CLINICAL_FALSE + _TN,
         _FP + _TN,
     ),
     Measure(
         "clinical_sensitivity",
-        "Remaining TB that clinicians find",
-        "clinical sensitivity",
+        say("Remaining TB that clinicians find"),
+        say("clinical sensitivity"),
         _CLINICAL_TRUE,
         _CLINICAL_TRUE + _FN,
     ),
     Measure(
         "clinical_specificity",
-        "Remaining people without TB whom clinicians clear",
-        "clinical specificity",
+        say("Remaining people without TB whom clinicians clear"),
+        say("clinical specificity"),
         _TN,
         _CLINICAL_FALSE + _TN,
     ),
     Measure(
         "clinical_share_of_true_positives",
-        "Right diagnoses that are made clinically",
-        "clinical share of true positives",
+        say("Right diagnoses that are made clinically"),
+        say("clinical share of true positives"),
         _CLINICAL_TRUE,
         _TP,
     ),
     Measure(
         "clinical_share_of_false_positives",
-        "Wrong diagnoses that are made clinically",
-        "clinical share of false positives",
+        say("Wrong diagnoses that are made clinically"),
+        say("clinical share of false positives"),
         _CLINICAL_FALSE,
         _FP,
     ),
     Measure(
         "false_positives_per_false_negative",
-        "Wrong diagnoses for each missed case",
-        "false positives per false negative",
+        say("Wrong diagnoses for each missed case"),
+        say("false positives per false negative"),
         _FP,
         _FN,
     ),
     Measure(
-        "confirmed_true_positive", "Confirmed, with TB", "confirmed true positives", _CONFIRMED_TRUE
+        "confirmed_true_positive",
+        say("Confirmed, with TB"),
+        say("confirmed true positives"),
+        _CONFIRMED_TRUE,
     ),
     Measure(
         "confirmed_false_positive",
-        "Confirmed, without TB",
-        "confirmed false positives",
+        say("Confirmed, without TB"),
+        say("confirmed false positives"),
         _CONFIRMED_FALSE,
     ),
     Measure(
-        "clinical_true_positive", "Clinical, with TB", "clinical true positives", _CLINICAL_TRUE
+        "clinical_true_positive",
+        say("Clinical, with TB"),
+        say("clinical true positives"),
+        _CLINICAL_TRUE,
     ),
     Measure(
         "clinical_false_positive",
-        "Clinical, without TB",
-        "clinical false positives",
+        say("Clinical, without TB"),
+        say("clinical false positives"),
         _CLINICAL_FALSE,
     ),
 )

@@ -5,28 +5,29 @@ The priors are a reconstruction: see "Priors" in docs/model.md.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.special import expit, logit
 
 from tbdx_core.base.arrays import Array, Draws
 from tbdx_core.base.errors import unknown
-from tbdx_core.base.messages import (
-    say,
-)
+from tbdx_core.base.messages import Text, say
 from tbdx_core.base.quantity import Quantity
 from tbdx_core.diagnosis.model.roc import RocCurve
 
-RECONSTRUCTED = (
+RECONSTRUCTED = say(
     "The priors are reconstructed: we did not have the paper's table of them, so some come from "
     "the literature and others were calibrated to return its published results."
 )
 
 PREVALENCE = Quantity(
     "prevalence",
-    "Prevalence among people evaluated",
-    "Of the people checked for TB, the share who truly have it. Notifications cannot reveal it, "
-    "and it is the largest unknown. Lower prevalence means more false positives.",
+    say("Prevalence among people evaluated"),
+    say(
+        "Of the people checked for TB, the share who truly have it. Notifications cannot reveal "
+        "it, and it is the largest unknown. Lower prevalence means more false positives."
+    ),
     0.01,
     0.60,
 )
@@ -36,121 +37,176 @@ PREVALENCE = Quantity(
 class Parameter(Quantity):
     """A share is normal on the logit scale, anything else on its own. With no sd it is fixed."""
 
+    phrase: Text  # its name as it reads inside a sentence
     centre: float
     sd: float | None
-    basis: str
+    basis: Text
 
-    @property
+    @cached_property
     def spread(self) -> Quantity:
-        scale = "logit" if self.is_share else "parameter's own"
-        return Quantity(
-            f"{self.name}_sd",
-            f"{self.label}, sd",
-            f"How unsure that value is, on the {scale} scale. Larger widens the intervals.",
-            0.01,
-            1.0,
-            is_share=False,
+        label = say("{parameter}, sd", parameter=self.label)
+        help = (
+            say("How unsure that value is, on the logit scale. Larger widens the intervals.")
+            if self.is_share
+            else say(
+                "How unsure that value is, on the parameter's own scale. Larger widens the "
+                "intervals."
+            )
         )
+        return Quantity(f"{self.name}_sd", label, help, 0.01, 1.0, is_share=False)
 
 
-def _sensitivity(name: str, label: str, centre: float, sd: float, basis: str) -> Parameter:
-    help = "Share of culture-positive TB that the test finds. Higher means fewer missed cases."
-    return Parameter(name, label, help, 0.2, 0.99, 0.001, centre=centre, sd=sd, basis=basis)
+_CALIBRATED = say("calibrated")
+_ZIFODYA = say("literature ({source})", source="Zifodya 2021")
 
-
-def _specificity(name: str, label: str, centre: float, sd: float, basis: str) -> Parameter:
-    help = "Share of people without TB who test negative. Higher means fewer false positives."
-    return Parameter(name, label, help, 0.8, 0.999, 0.001, centre=centre, sd=sd, basis=basis)
-
-
-def _shift(name: str, label: str, when: str, centre: float, sd: float) -> Parameter:
-    help = (
-        f"How much more readily clinicians diagnose TB {when}, in probits. Higher moves clinical "
-        "diagnoses, right and wrong, towards these patients."
-    )
-    basis = "literature (Kim 2025), scale calibrated"
-    return Parameter(name, label, help, -1, 1, is_share=False, centre=centre, sd=sd, basis=basis)
-
+_sensitivity = partial(
+    Parameter,
+    help=say("Share of culture-positive TB that the test finds. Higher means fewer missed cases."),
+    low=0.2,
+    high=0.99,
+    step=0.001,
+)
+_specificity = partial(
+    Parameter,
+    help=say("Share of people without TB who test negative. Higher means fewer false positives."),
+    low=0.8,
+    high=0.999,
+    step=0.001,
+)
+_shift = partial(
+    Parameter,
+    low=-1,
+    high=1,
+    is_share=False,
+    basis=say("literature ({source}), scale calibrated", source="Kim 2025"),
+)
 
 _PARAMETERS = (
     _sensitivity(
-        "smear_sensitivity_hiv_neg", "Smear sensitivity, without HIV", 0.64, 0.21, "calibrated"
+        "smear_sensitivity_hiv_neg",
+        say("Smear sensitivity, without HIV"),
+        phrase=say("smear sensitivity without HIV"),
+        centre=0.64,
+        sd=0.21,
+        basis=_CALIBRATED,
     ),
     _sensitivity(
         "smear_sensitivity_hiv_pos",
-        "Smear sensitivity, with HIV",
-        0.51,
-        0.16,
-        "literature (Cattamanchi 2009)",
+        say("Smear sensitivity, with HIV"),
+        phrase=say("smear sensitivity with HIV"),
+        centre=0.51,
+        sd=0.16,
+        basis=say("literature ({source})", source="Cattamanchi 2009"),
     ),
-    _specificity("smear_specificity", "Smear specificity", 0.983, 0.39, "calibrated"),
+    _specificity(
+        "smear_specificity",
+        say("Smear specificity"),
+        phrase=say("smear specificity"),
+        centre=0.983,
+        sd=0.39,
+        basis=_CALIBRATED,
+    ),
     _sensitivity(
         "rdt_sensitivity_hiv_neg",
-        "Rapid test sensitivity, without HIV",
-        0.909,
-        0.27,
-        "literature (Zifodya 2021)",
+        say("Rapid test sensitivity, without HIV"),
+        phrase=say("rapid test sensitivity without HIV"),
+        centre=0.909,
+        sd=0.27,
+        basis=_ZIFODYA,
     ),
     _sensitivity(
         "rdt_sensitivity_hiv_pos",
-        "Rapid test sensitivity, with HIV",
-        0.876,
-        0.42,
-        "literature (Zifodya 2021)",
+        say("Rapid test sensitivity, with HIV"),
+        phrase=say("rapid test sensitivity with HIV"),
+        centre=0.876,
+        sd=0.42,
+        basis=_ZIFODYA,
     ),
-    _specificity("rdt_specificity", "Rapid test specificity", 0.959, 0.26, "calibrated"),
+    _specificity(
+        "rdt_specificity",
+        say("Rapid test specificity"),
+        phrase=say("rapid test specificity"),
+        centre=0.959,
+        sd=0.26,
+        basis=_CALIBRATED,
+    ),
     Parameter(
         "culture_negative",
-        "Culture-negative TB",
-        "Share of TB that no sputum test can find. Higher means more missed cases.",
+        say("Culture-negative TB"),
+        say("Share of TB that no sputum test can find. Higher means more missed cases."),
         0.01,
         0.5,
+        phrase=say("culture-negative TB"),
         centre=0.15,
         sd=0.28,
-        basis="calibrated",
+        basis=_CALIBRATED,
     ),
     Parameter(
         "roc_a",
-        "Clinicians' skill (ROC a)",
-        "How well clinicians tell TB from other illness after a negative test. At 0 they do no "
-        "better than chance. Higher means fewer errors of both kinds.",
+        say("Clinicians' skill (ROC a)"),
+        say(
+            "How well clinicians tell TB from other illness after a negative test. At 0 they do no "
+            "better than chance. Higher means fewer errors of both kinds."
+        ),
         0.0,
         3.0,
         is_share=False,
+        phrase=say("clinicians' skill"),
         centre=1.26,
         sd=0.08,
-        basis="calibrated",
+        basis=_CALIBRATED,
     ),
     Parameter(
         "roc_b",
-        "Curve's slope (ROC b)",
-        "The shape of the curve. Higher makes cautious clinicians find less of the TB, which "
-        "means more errors of both kinds in most countries.",
+        say("Curve's slope (ROC b)"),
+        say(
+            "The shape of the curve. Higher makes cautious clinicians find less of the TB, which "
+            "means more errors of both kinds in most countries."
+        ),
         0.4,
         1.6,
         is_share=False,
+        phrase=say("the curve's slope"),
         centre=0.85,
         sd=None,
-        basis="calibrated",
+        basis=_CALIBRATED,
     ),
-    _shift("hiv_shift", "Readiness to diagnose, with HIV", "in people with HIV", 0.52, 0.16),
+    _shift(
+        "hiv_shift",
+        say("Readiness to diagnose, with HIV"),
+        say(
+            "How much more readily clinicians diagnose TB in people with HIV, in probits. Higher "
+            "moves clinical diagnoses, right and wrong, towards these patients."
+        ),
+        phrase=say("readiness to diagnose with HIV"),
+        centre=0.52,
+        sd=0.16,
+    ),
     _shift(
         "rdt_shift",
-        "Readiness to diagnose, after a rapid test",
-        "after a negative rapid test than after a negative smear",
-        -0.26,
-        0.11,
+        say("Readiness to diagnose, after a rapid test"),
+        say(
+            "How much more readily clinicians diagnose TB after a negative rapid test than after "
+            "a negative smear, in probits. Higher moves clinical diagnoses, right and wrong, "
+            "towards these patients."
+        ),
+        phrase=say("readiness to diagnose after a rapid test"),
+        centre=-0.26,
+        sd=0.11,
     ),
     Parameter(
         "untested",
-        "Evaluated without any test (κ)",
-        "Share of people who get neither smear nor rapid test, and are judged only clinically. "
-        "Higher means more missed cases.",
+        say("Evaluated without any test (κ)"),
+        say(
+            "Share of people who get neither smear nor rapid test, and are judged only clinically. "
+            "Higher means more missed cases."
+        ),
         0.0,
         0.6,
+        phrase=say("the share evaluated without any test"),
         centre=0.0,
         sd=None,
-        basis="the paper",
+        basis=say("the paper"),
     ),
 )
 PARAMETERS = {parameter.name: parameter for parameter in _PARAMETERS}
@@ -165,15 +221,15 @@ ASSUMPTIONS: dict[str, Quantity] = {**PARAMETERS, **{p.spread.name: p.spread for
 @dataclass(frozen=True)
 class Specification:
     name: str
-    label: str
+    label: Text
     changes: Mapping[str, float] = field(default_factory=dict)
 
 
 _SPECIFICATIONS = (
-    Specification("main", "Main analysis"),
+    Specification("main", say("Main analysis")),
     Specification(
         "mtb-rif",
-        "Older rapid test (Xpert MTB/RIF)",
+        say("Older rapid test (Xpert MTB/RIF)"),
         {
             "rdt_sensitivity_hiv_neg": 0.88,
             "rdt_sensitivity_hiv_neg_sd": 0.22,
@@ -183,9 +239,9 @@ _SPECIFICATIONS = (
             "rdt_specificity_sd": 0.16,
         },
     ),
-    Specification("optimistic", "Optimistic about clinicians", {"roc_a": 1.76}),
-    Specification("pessimistic", "Pessimistic about clinicians", {"roc_a": 0.76}),
-    Specification("untested", "A quarter are never tested", {"untested": 0.25}),
+    Specification("optimistic", say("Optimistic about clinicians"), {"roc_a": 1.76}),
+    Specification("pessimistic", say("Pessimistic about clinicians"), {"roc_a": 0.76}),
+    Specification("untested", say("A quarter are never tested"), {"untested": 0.25}),
 )
 SPECIFICATIONS = {specification.name: specification for specification in _SPECIFICATIONS}
 

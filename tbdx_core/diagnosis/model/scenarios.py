@@ -4,51 +4,59 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from tbdx_core.base.errors import unknown
-from tbdx_core.base.messages import (
-    say,
-)
+from tbdx_core.base.messages import Text, say
 from tbdx_core.base.quantity import Quantity
 
 _LEVERS = (
     Quantity(
         "rdt_scale_up",
-        "Replace smear with rapid tests",
-        "Share of the remaining smear testing that rapid tests replace. More means fewer missed "
-        "cases, and little change in false positives.",
+        say("Replace smear with rapid tests"),
+        say(
+            "Share of the remaining smear testing that rapid tests replace. More means fewer "
+            "missed cases, and little change in false positives."
+        ),
         0.0,
         1.0,
         0.05,
     ),
     Quantity(
         "new_rdt_sensitivity",
-        "New rapid test's sensitivity",
-        "A new test replaces today's rapid test, and finds this share of culture-positive TB. "
-        "Higher means fewer missed cases.",
+        say("New rapid test's sensitivity"),
+        say(
+            "A new test replaces today's rapid test, and finds this share of culture-positive TB. "
+            "Higher means fewer missed cases."
+        ),
         0.5,
         1.0,
     ),
     Quantity(
         "new_rdt_specificity",
-        "New rapid test's specificity",
-        "A new test replaces today's rapid test, and clears this share of people without TB. "
-        "Higher means fewer false positives.",
+        say("New rapid test's specificity"),
+        say(
+            "A new test replaces today's rapid test, and clears this share of people without TB. "
+            "Higher means fewer false positives."
+        ),
         0.8,
         1.0,
         0.005,
     ),
     Quantity(
         "clinical_cut",
-        "Stricter clinical diagnosis",
-        "Cut in clinicians' false-positive rate, by asking for more evidence before they treat. "
-        "More means fewer false positives, but more missed cases.",
+        say("Stricter clinical diagnosis"),
+        say(
+            "Cut in clinicians' false-positive rate, by asking for more evidence before they "
+            "treat. More means fewer false positives, but more missed cases."
+        ),
         0.0,
         0.99,
     ),
     Quantity(
         "clinical_gain",
-        "Better clinical diagnosis",
-        "Rise in clinicians' skill (ROC a), for example through chest X-ray. More means fewer "
-        "false positives, with no more missed cases. The paper's scenario uses 0.5.",
+        say("Better clinical diagnosis"),
+        say(
+            "Rise in clinicians' skill (ROC a), for example through chest X-ray. More means fewer "
+            "false positives, with no more missed cases. The paper's scenario uses 0.5."
+        ),
         0.0,
         3.0,
         0.05,
@@ -85,17 +93,17 @@ TODAY = Levers()
 @dataclass(frozen=True)
 class Preset:
     name: str
-    label: str
+    label: Text
     levers: Levers
 
 
 _PRESETS = (
-    Preset("full-rdt", "Rapid tests for all", Levers(rdt_scale_up=1.0)),
-    Preset("reduced-clinical", "Stricter clinical diagnosis", Levers(clinical_cut=0.5)),
-    Preset("improved-clinical", "Better clinical diagnosis", Levers(clinical_gain=0.5)),
+    Preset("full-rdt", say("Rapid tests for all"), Levers(rdt_scale_up=1.0)),
+    Preset("reduced-clinical", say("Stricter clinical diagnosis"), Levers(clinical_cut=0.5)),
+    Preset("improved-clinical", say("Better clinical diagnosis"), Levers(clinical_gain=0.5)),
     Preset(
         "improved-rdt",
-        "Better test, stricter diagnosis",
+        say("Better test, stricter diagnosis"),
         Levers(rdt_scale_up=1.0, new_rdt_sensitivity=1.0, clinical_cut=0.5),
     ),
 )

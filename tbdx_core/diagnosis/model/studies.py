@@ -5,10 +5,12 @@ The figures are as quoted in public sources, and are not the paper's full list.
 
 from dataclasses import dataclass
 
+from tbdx_core.base.messages import Text, say
+
 
 @dataclass(frozen=True)
 class Study:
-    name: str
+    name: Text
     sensitivity: float
     specificity: float
     counts: tuple[int, int, int, int] | None = None  # TP, FN, FP, TN
@@ -25,6 +27,6 @@ STUDIES = (
     Study.counted("Swai 2011", 66, 61, 107, 179),
     Study("Koole 2011", 0.588, 0.794),
     Study("Siddiqi 2006", 0.59, 0.86),
-    Study("Vassall 2011, India", 0.16, 0.942),
-    Study("Walusimbi 2013, pooled", 0.61, 0.69),
+    Study(say("Vassall 2011, India"), 0.16, 0.942),
+    Study(say("Walusimbi 2013, pooled"), 0.61, 0.69),
 )
