@@ -6,6 +6,7 @@ from collections.abc import Collection
 import pandas as pd
 
 from tbdx_core.base.errors import InputError
+from tbdx_core.base.messages import Message, Text, joined, plural, say
 from tbdx_core.tables.numbers import NumberError, decimal_marks, parse_count
 from tbdx_core.tables.sheet import Sheet, TableError, as_text, at, folded
 
@@ -22,9 +23,17 @@ def find_header(sheets: list[Sheet], columns: Collection[str]) -> tuple[Sheet, i
     return None
 
 
+def repeated_header(header: str, times: int) -> Message:
+    return say(
+        "{times} columns have the header {header!r}. Rename or remove all but one.",
+        times=times,
+        header=header,
+    )
+
+
 def named_columns(
     sheets: list[Sheet],
-    what: str,
+    what: Text,
     required: Collection[str],
     texts: Collection[str],
     counts: Collection[str],
@@ -35,7 +44,9 @@ def named_columns(
     """
     found = find_header(sheets, required)
     if found is None:
-        raise InputError(f"This is not {what}: that has the columns {', '.join(required)}.")
+        # Translators: {what} is a kind of file, such as "a table of studies".
+        refusal = say("This is not {what}: that has the columns {columns}.")
+        raise InputError(refusal.of(what=what, columns=joined(required, ", ")))
     sheet, top = found
     header = sheet.rows[top]
     position = {folded(cell): index for index, cell in enumerate(header)}
@@ -45,13 +56,19 @@ def named_columns(
         if len(row) - row.count("") > 1 and row != header
     }
     problems = [
-        f"Row {number} has {len(row)} cells, but the header has {len(header)}."
+        plural(
+            "Row {row} has {count} cell, but the header has {width}.",
+            "Row {row} has {count} cells, but the header has {width}.",
+            len(row),
+            row=number,
+            width=len(header),
+        )
         for number, row in body.items()
         if any(cell != "" for cell in row[len(header) :])
     ]
     times = Counter(map(folded, header))
     problems += [
-        f"{times[folded(column)]} columns have the header {column!r}. Rename or remove all but one."
+        repeated_header(column, times[folded(column)])
         for column in (*texts, *counts)
         if times[folded(column)] > 1
     ]
@@ -71,7 +88,7 @@ def named_columns(
             try:
                 parsed[number] = parse_count(cell, decimals)
             except NumberError as error:
-                problems.append(at(number, column, str(error)))
+                problems.append(at(number, column, error.message))
         table[column] = pd.Series(parsed, dtype=float)
     if problems:
         raise TableError(problems)

@@ -4,6 +4,8 @@ import math
 import re
 from collections.abc import Iterable
 
+from tbdx_core.base.errors import InputError
+from tbdx_core.base.messages import say
 from tbdx_core.tables.sheet import Cell, as_text
 
 LARGEST_COUNT = 2_000_000_000  # Stan's integers have 32 bits
@@ -17,7 +19,7 @@ _UNCLEAR = frozenset("?")  # in place of the decimal marks, if every count is sp
 _PLAIN = re.compile(r"(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?")
 
 
-class NumberError(ValueError):
+class NumberError(InputError):
     """Says what is wrong with one cell. The caller knows its row and column."""
 
 
@@ -50,7 +52,7 @@ def parse_number(cell: Cell, decimals: frozenset[str] = frozenset()) -> float:
         if mark not in rest and (mark not in decimals or rest or text.count(mark) > 1):
             text = grouped[0].replace(mark, "") + rest
     if not _PLAIN.fullmatch(text) or not math.isfinite(value := float(text.replace(",", "."))):
-        raise NumberError(f"{cell!r} is not a number.")
+        raise NumberError(say("{cell!r} is not a number.", cell=cell))
     return sign * value
 
 
@@ -60,18 +62,25 @@ def parse_count(cell: Cell, decimals: frozenset[str] = frozenset()) -> float:
         return math.nan
     if decimals == _UNCLEAR and isinstance(cell, str):
         raise NumberError(
-            f"{cell} could be thousands or {cell[:-4]}. Write it without a separator."
+            say(
+                "{cell} could be thousands or {units}. Write it without a separator.",
+                cell=cell,
+                units=cell[:-4],
+            )
         )
     value = parse_number(cell, decimals)
     if value < 0:
-        raise NumberError(f"{as_text(cell)} is negative. A count must be 0 or more.")
+        raise NumberError(say("{cell} is negative. A count must be 0 or more.", cell=as_text(cell)))
     if value > LARGEST_COUNT:
-        raise NumberError(f"{as_text(cell)} is too large to be a count of people.")
+        raise NumberError(say("{cell} is too large to be a count of people.", cell=as_text(cell)))
     if abs(value - round(value)) > 1e-6:
         if isinstance(cell, str) and _GROUPED.fullmatch(cell):
             raise NumberError(
-                f"{cell} could be thousands or a fraction, since other counts have decimals. "
-                "Write it without a separator."
+                say(
+                    "{cell} could be thousands or a fraction, since other counts have decimals. "
+                    "Write it without a separator.",
+                    cell=cell,
+                )
             )
-        raise NumberError(f"{as_text(cell)} is not a whole number of people.")
+        raise NumberError(say("{cell} is not a whole number of people.", cell=as_text(cell)))
     return float(round(value))

@@ -3,15 +3,15 @@
 from collections.abc import Mapping, Sequence
 
 from tbdx_core.base.errors import InputError
+from tbdx_core.base.messages import Text, in_english, joined, say
 from tbdx_core.diagnosis.inputs import who
 from tbdx_core.diagnosis.inputs.dataset import Dataset
 from tbdx_core.diagnosis.inputs.flags import Flag
+from tbdx_core.diagnosis.inputs.names import UPLOADED_WHO_SOURCE
 from tbdx_core.diagnosis.inputs.own.areas import Upload, read_areas
 from tbdx_core.diagnosis.inputs.own.layout import find_layout
 from tbdx_core.diagnosis.store.precomputed import shipped
 from tbdx_core.tables.sheet import Sheet
-
-_WHO_SOURCE = "WHO TB notifications, from your file"
 
 
 def read_upload(
@@ -23,16 +23,16 @@ def read_upload(
     if not who.is_who_file(sheets):
         return read_areas(find_layout(sheets, columns, sheet), strict_blanks)
     if columns:
-        raise InputError("This is WHO's notification file, whose columns need no matching.")
+        raise InputError(say("This is WHO's notification file, whose columns need no matching."))
     notifications, countries = who.read_notifications(sheets), shipped().countries
     datasets, notes = [], []
     for year in sorted(set(notifications["year"]), reverse=True):
         try:
             inputs = who.country_inputs(notifications, countries, year, strict_blanks)
             inputs["population"] = shipped().population(year)
-            datasets.append(who.country_dataset(inputs.round(6), _WHO_SOURCE))
+            datasets.append(who.country_dataset(inputs.round(6), in_english(UPLOADED_WHO_SOURCE)))
         except InputError as error:
-            notes.append(str(error))
+            notes.append(error.message)
     if not datasets:
         raise InputError(notes[0])
     return Upload(tuple(reversed(datasets)), tuple(notes))
@@ -44,30 +44,37 @@ def dataset_for(
     columns: Mapping[str, Sequence[str]],
     strict_blanks: bool,
     sheet: str | None = None,
-) -> tuple[Dataset, tuple[str, ...]]:
+) -> tuple[Dataset, tuple[Text, ...]]:
     """One year of a file, or of WHO's shipped data, with notes on how it was read."""
     if sheets is not None:
         upload = read_upload(sheets, columns, strict_blanks, sheet)
         return upload.dataset(year), upload.notes
     if columns or sheet:
-        raise InputError("Columns and sheets can be chosen only for a file, and none was given.")
+        raise InputError(
+            say("Columns and sheets can be chosen only for a file, and none was given.")
+        )
     return shipped().dataset(year, strict_blanks), ()
 
 
-def coverage_notes(dataset: Dataset) -> list[str]:
+def coverage_notes(dataset: Dataset) -> list[Text]:
     """Who was left out of WHO's data and why, and where a blank was taken for zero."""
     if not dataset.is_countries:
         return []
-    blank = [code for code, area in dataset.left_out.items() if "blank" in area.reason]
+    blank = [code for code, area in dataset.left_out.items() if area.for_a_blank]
     small = [code for code in dataset.left_out if code not in blank]
     zeroed = [code for code, flags in dataset.flags.items() if Flag.BLANK_AS_ZERO in flags]
     lists = {
-        "Left out for a blank count": blank,
-        f"Left out for fewer than {who.FEWEST_DIAGNOSES} pulmonary diagnoses": small,
-        "A blank relapse or unknown-history count was read as zero": zeroed,
+        say("Left out for a blank count ({count}): {names}."): blank,
+        say(
+            "Left out for fewer than {fewest} pulmonary diagnoses ({count}): {names}.",
+            fewest=who.FEWEST_DIAGNOSES,
+        ): small,
+        say(
+            "A blank relapse or unknown-history count was read as zero ({count}): {names}."
+        ): zeroed,
     }
     return [
-        f"{why} ({len(codes)}): {', '.join(map(dataset.name, codes))}."
+        why.of(count=len(codes), names=joined(map(dataset.label, codes), ", "))
         for why, codes in lists.items()
         if codes
     ]

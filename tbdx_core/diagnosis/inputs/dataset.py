@@ -11,10 +11,8 @@ from numpy.typing import NDArray
 
 from tbdx_core.base.arrays import Indices
 from tbdx_core.base.errors import InputError, unknown
-from tbdx_core.base.messages import (
-    Message,
-    say,
-)
+from tbdx_core.base.messages import Message, Text, listed, say
+from tbdx_core.diagnosis.inputs import names as ours
 from tbdx_core.diagnosis.inputs.flags import Flag
 from tbdx_core.diagnosis.model.notifications import Notifications
 from tbdx_core.tables.sheet import folded
@@ -33,7 +31,8 @@ class Group:
 @dataclass(frozen=True)
 class LeftOut:
     name: str
-    reason: str
+    reason: Text
+    for_a_blank: bool = False  # or else for too few diagnoses
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +97,18 @@ class Dataset:
     def name(self, code: str) -> str:
         return self.left_out[code].name if code in self.left_out else self.names[code]
 
+    def label(self, code: str) -> Text:
+        """The name for screens, in the visitor's language. A user's own names stay as typed."""
+        if not self.is_countries:
+            return ours.ALL_AREAS if code == ALL else self.name(code)
+        if code == ALL:
+            return ours.all_countries(len(self.areas))
+        return ours.WHO_GROUPS.get(code) or ours.CountryName(code, self.name(code))
+
+    @property
+    def source_label(self) -> Text:
+        return ours.source_label(self.source)
+
     def members(self, code: str) -> tuple[str, ...]:
         return self.groups[code].members if code in self.groups else (code,)
 
@@ -139,13 +150,19 @@ class Dataset:
         if not matches:
             raise unknown(say("Unknown area {given!r}."), given, [*names.values(), *names])
         if len(matches) > 1:
-            raise InputError(f"{given!r} could mean {' or '.join(map(repr, matches))}.")
+            raise InputError(
+                say(
+                    "{given!r} could mean {names}.",
+                    given=given,
+                    names=listed(map(repr, matches), "or"),
+                )
+            )
         if matches[0] in self.left_out and not allow_left_out:
             raise InputError(self.why_left_out(matches[0]))
         return matches[0]
 
-    def why_left_out(self, code: str) -> str:
-        area = self.left_out[code]
-        return (
-            f"{area.name} has no estimate{f' for {self.year}' if self.year else ''}: {area.reason}."
-        )
+    def why_left_out(self, code: str) -> Message:
+        sentence = say("{area} has no estimate: {reason}.")
+        if self.year:
+            sentence = say("{area} has no estimate for {year}: {reason}.", year=self.year)
+        return sentence.of(area=self.label(code), reason=self.left_out[code].reason)

@@ -1,5 +1,6 @@
 """A user's own studies of clinical diagnosis, one 2×2 table to a row."""
 
+from tbdx_core.base.messages import say
 from tbdx_core.diagnosis.model.studies import Study
 from tbdx_core.tables.columns import named_columns
 from tbdx_core.tables.sheet import Sheet, TableError, at
@@ -10,22 +11,27 @@ MOST_STUDIES = 200
 
 
 def read_studies(sheets: list[Sheet]) -> list[Study]:
-    table = named_columns(sheets, "a table of studies", CELLS, ["study"], CELLS)
+    what = say("a table of studies")
+    table = named_columns(sheets, what, CELLS, ["study"], CELLS)
     studies, problems = [], []
     for number, row in table.iterrows():
         if len(table) > 1 and says_total(row.get("study", "")):
-            problems.append(at(number, "study", "a total would count everyone twice. Remove it."))
+            problems.append(
+                at(number, "study", say("a total would count everyone twice. Remove it."))
+            )
         elif blanks := [cell for cell in CELLS if row.isna()[cell]]:
-            problems += [at(number, cell, "it is blank. Write 0 for none.") for cell in blanks]
+            problems += [at(number, cell, say("it is blank. Write 0 for none.")) for cell in blanks]
         elif not (row["tp"] + row["fn"] and row["fp"] + row["tn"]):
             problems.append(
-                f"Row {number} needs both culture-positive and culture-negative people."
+                say(
+                    "Row {row} needs both culture-positive and culture-negative people.", row=number
+                )
             )
         else:
             name = row.get("study") or f"Row {number}"
             studies.append(Study.counted(name, *(int(row[cell]) for cell in CELLS)))
     if not 1 <= len(table) <= MOST_STUDIES:
-        problems.append(f"The table must have from 1 to {MOST_STUDIES} studies.")
+        problems.append(say("The table must have from 1 to {most} studies.", most=MOST_STUDIES))
     if problems:
         raise TableError(problems)
     return studies

@@ -7,27 +7,15 @@ import numpy as np
 import pandas as pd
 
 from tbdx_core.base.errors import InputError
+from tbdx_core.base.messages import Text, in_english, joined, plural, say
 from tbdx_core.diagnosis.inputs.dataset import ALL, INPUTS, OPTIONAL, Dataset, Group, LeftOut
 from tbdx_core.diagnosis.inputs.flags import Flag
+from tbdx_core.diagnosis.inputs.names import INCOME_GROUPS, REGIONS, WHO_GROUPS, all_countries
 from tbdx_core.tables.columns import find_header, named_columns
 from tbdx_core.tables.sheet import Sheet, TableError, at
 
 FEWEST_DIAGNOSES = 100
 FIRST_YEAR = 2015  # WHO has no HIV or rapid-test counts before it
-
-REGIONS = {
-    "AFR": "Africa",
-    "AMR": "The Americas",
-    "EMR": "Eastern Mediterranean",
-    "EUR": "Europe",
-    "SEA": "South-East Asia",
-    "WPR": "Western Pacific",
-}
-INCOME_GROUPS = {
-    "LIC": "Low-income countries",
-    "LMC": "Lower-middle-income countries",
-    "UMC": "Upper-middle-income countries",
-}
 
 # The first column of each sum counts new cases. WHO renamed them from data year 2025; some of the
 # later names meant something else long before, so the year decides, never the columns present.
@@ -60,24 +48,29 @@ def read_notifications(sheets: list[Sheet]) -> pd.DataFrame:
     sums = [column for era in (_EARLIER, _LATER) for parts in era.values() for column in parts]
     table = named_columns(
         sheets,
-        "WHO's notification file",
+        say("WHO's notification file"),
         _SIGNATURE,
         texts=("iso3", "country", "g_whoregion"),
         counts=("year", "c_newinc", *sums, *_FOR_SHARES),
     )
     table["iso3"] = table["iso3"].str.upper()
-    problems = [f"Row {row} has no year." for row in table.index[table["year"].isna()]]
+    problems = [say("Row {row} has no year.", row=row) for row in table.index[table["year"].isna()]]
     table = table[table["year"] >= FIRST_YEAR].astype({"year": int})
     problems += [
-        at(row, "iso3", f"{code!r} is not a three-letter country code.")
+        at(row, "iso3", say("{code!r} is not a three-letter country code.", code=code))
         for row, code in table.loc[~table["iso3"].str.fullmatch("[A-Z]{3}"), "iso3"].items()
     ]
     problems += [
-        f"Row {row.Index} repeats {row.iso3} in {row.year}. Keep one of the rows."
+        say(
+            "Row {row} repeats {code} in {year}. Keep one of the rows.",
+            row=row.Index,
+            code=row.iso3,
+            year=row.year,
+        )
         for row in table[table.duplicated(["iso3", "year"])].itertuples()
     ]
     if problems or table.empty:
-        raise TableError(problems or [f"The file has no data from {FIRST_YEAR} on."])
+        raise TableError(problems or [say("The file has no data from {year} on.", year=FIRST_YEAR)])
     return table
 
 
@@ -94,11 +87,24 @@ def country_inputs(
     years = notifications["year"]
     year = int(years.max()) if year is None else year
     if year not in years.to_numpy():
-        raise InputError(f"The file has no data for {year}. It covers {years.min()}–{years.max()}.")
+        raise InputError(
+            say(
+                "The file has no data for {year}. It covers {first}–{last}.",
+                year=year,
+                first=years.min(),
+                last=years.max(),
+            )
+        )
     sums = _LATER if year >= _RENAMED_IN else _EARLIER
     absent = [column for parts in sums.values() for column in parts if column not in notifications]
     if absent:
-        raise InputError(f"WHO's file lacks columns needed for {year}: {', '.join(absent)}.")
+        raise InputError(
+            say(
+                "WHO's file lacks columns needed for {year}: {columns}.",
+                year=year,
+                columns=joined(absent, ", "),
+            )
+        )
 
     reported = notifications[years == year].set_index("iso3").reindex(countries.index)
     table = countries[["name", "region", "income", "high_burden"]].assign(year=year)
@@ -124,7 +130,9 @@ def country_inputs(
         Flag.SHARE_CAPPED: (hiv > 1) | (rdt > 1),
     }
     table["flag"] = [Flag.listed(f for f in flags if flags[f][code]) for code in table.index]
-    table["left_out"] = [_why_left_out(n) for n in table["confirmed"] + table["clinical"]]
+    table["left_out"] = [
+        in_english(_why_left_out(n)) for n in table["confirmed"] + table["clinical"]
+    ]
     table = table.reindex(columns=[*table.columns, *OPTIONAL])
     return without_blanks(table) if strict_blanks else table
 
@@ -132,15 +140,28 @@ def country_inputs(
 def without_blanks(inputs: pd.DataFrame) -> pd.DataFrame:
     """The paper's rule, which leaves a country out if any of its counts is blank."""
     blank = inputs["flag"].str.contains(Flag.BLANK_AS_ZERO.value)
-    return inputs.assign(left_out=inputs["left_out"].mask(blank, _why_left_out(np.nan)))
+    return inputs.assign(
+        **{name: inputs[name].mask(blank) for name in _EARLIER},
+        left_out=inputs["left_out"].mask(blank, in_english(_why_left_out(np.nan))),
+    )
 
 
-def _why_left_out(diagnosed: float) -> str:
+def _why_left_out(diagnosed: float) -> Text:
     if np.isnan(diagnosed):
-        return "a count of confirmed or clinical diagnoses is blank in WHO's data"
+        return say("a count of confirmed or clinical diagnoses is blank in WHO's data")
     if diagnosed < FEWEST_DIAGNOSES:
-        return f"it reported {diagnosed:.0f} pulmonary diagnoses, fewer than {FEWEST_DIAGNOSES}"
+        return plural(
+            "it reported {count} pulmonary diagnosis, fewer than {fewest}",
+            "it reported {count} pulmonary diagnoses, fewer than {fewest}",
+            int(diagnosed),
+            fewest=FEWEST_DIAGNOSES,
+        )
     return ""
+
+
+def _left_out(name: str, diagnosed: float) -> LeftOut:
+    """From the counts, since the reason in a stored table is in English."""
+    return LeftOut(name, _why_left_out(diagnosed), for_a_blank=bool(np.isnan(diagnosed)))
 
 
 def country_dataset(inputs: pd.DataFrame, source: str, is_shipped: bool = False) -> Dataset:
@@ -149,15 +170,20 @@ def country_dataset(inputs: pd.DataFrame, source: str, is_shipped: bool = False)
     kept = inputs[inputs["left_out"] == ""]
     if kept.empty:
         raise InputError(
-            f"No low- or middle-income country has both counts for {year} and at least "
-            f"{FEWEST_DIAGNOSES} pulmonary diagnoses."
+            say(
+                "No low- or middle-income country has both counts for {year} and at least "
+                "{fewest} pulmonary diagnoses.",
+                year=year,
+                fewest=FEWEST_DIAGNOSES,
+            )
         )
     membership = {
-        ALL: (f"All {len(kept)} countries", kept.index),
-        **{code: (name, kept.index[kept["region"] == code]) for code, name in REGIONS.items()},
-        **{c: (name, kept.index[kept["income"] == c]) for c, name in INCOME_GROUPS.items()},
-        "HBC": ("High-burden countries", kept.index[kept["high_burden"]]),
+        ALL: kept.index,
+        **{code: kept.index[kept["region"] == code] for code in REGIONS},
+        **{code: kept.index[kept["income"] == code] for code in INCOME_GROUPS},
+        "HBC": kept.index[kept["high_burden"]],
     }
+    names = {ALL: all_countries(len(kept))} | WHO_GROUPS
     return Dataset(
         source=source,
         year=year,
@@ -165,10 +191,12 @@ def country_dataset(inputs: pd.DataFrame, source: str, is_shipped: bool = False)
             ["name", "parent", *INPUTS, *OPTIONAL, "flag"]
         ].astype(dict.fromkeys((*INPUTS, *OPTIONAL), float)),
         groups={
-            c: Group(name, tuple(codes)) for c, (name, codes) in membership.items() if len(codes)
+            code: Group(in_english(names[code]), tuple(codes))
+            for code, codes in membership.items()
+            if len(codes)
         },
         left_out={
-            row.Index: LeftOut(row.name, row.left_out)
+            row.Index: _left_out(row.name, row.confirmed + row.clinical)
             for row in inputs.itertuples()
             if row.left_out
         },

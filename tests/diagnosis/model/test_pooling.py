@@ -5,7 +5,7 @@ from scipy.stats import spearmanr
 from tbdx_core.base.interval import summarise
 from tbdx_core.diagnosis.analysis.estimates import estimates
 from tbdx_core.diagnosis.analysis.view import View
-from tbdx_core.diagnosis.inputs.who import INCOME_GROUPS, REGIONS
+from tbdx_core.diagnosis.inputs.names import INCOME_GROUPS, REGIONS
 from tbdx_core.diagnosis.model.measures import MEASURES
 from tbdx_core.diagnosis.model.pooling import Copula, pool
 
