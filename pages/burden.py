@@ -1,5 +1,6 @@
 """What false positives do to coverage, incidence and deaths, and WHO's methods for all three."""
 
+from tbdx_core.base.messages import say
 from tbdx_core.burden.pages import calculators, coverage
 from tbdx_core.diagnosis.pages import shell
 from tbdx_core.widgets import exhibits
@@ -9,7 +10,7 @@ with shell.page(shows_estimates=False) as view:
     exhibits.lazy_tabs(
         "burden",
         {
-            "Without false positives": lambda: coverage.show(view),
-            "WHO's methods": calculators.show,
+            say("Without false positives"): lambda: coverage.show(view),
+            say("WHO's methods"): calculators.show,
         },
     )

@@ -81,7 +81,7 @@ def test_the_series_gives_way_to_simulation_at_a_kink_and_says_so():
     entries = {"incidence": Entry(1000, 700, 1400), "treated": Entry(1000)}
     series, simulated = (CALCULATORS["fatality"].run(entries, taylor) for taylor in (True, False))
     assert series.estimates["deaths"] == simulated.estimates["deaths"]
-    assert "Taylor series does not hold" in series.notes[0]
+    assert "Taylor series does not hold" in str(series.notes[0])
 
 
 @settings(max_examples=25)

@@ -9,10 +9,10 @@ import pandas as pd
 from tbdx_core.base.arrays import Draws
 from tbdx_core.base.errors import InputError
 from tbdx_core.base.interval import ESTIMATE_COLUMNS, Estimate
-from tbdx_core.burden.inputs.who import BASES
+from tbdx_core.base.messages import Text, say
+from tbdx_core.burden.inputs.who import BASES, estimates_label
 from tbdx_core.burden.model.correction import Baseline, Basis, Compared, compare
 from tbdx_core.burden.model.distributions import SplitLogNormal, check_bounds
-from tbdx_core.burden.model.incidence import above_incidence
 from tbdx_core.burden.store.incidence import CountryYear, burden_inputs
 from tbdx_core.diagnosis.analysis.estimates import Estimates, estimates
 from tbdx_core.diagnosis.analysis.settings import Settings
@@ -20,13 +20,19 @@ from tbdx_core.diagnosis.analysis.tables import with_settings
 from tbdx_core.diagnosis.inputs.dataset import Dataset
 from tbdx_core.diagnosis.model.measures import MEASURES
 
+_ABOVE_INCIDENCE = say(
+    "{area}: Notifications are above incidence, so nobody is counted as untreated until false "
+    "positives are removed. Either incidence is too low, or some notifications are false "
+    "positives or duplicates."
+)
+
 
 @dataclass(frozen=True)
 class Comparison:
     results: Estimates
     area: str
     baselines: Mapping[str, Baseline]  # of the area, or of the members that have one
-    source: str  # of incidence
+    source: Text  # of incidence
     figures: Mapping[str, Compared]
 
     @property
@@ -44,11 +50,11 @@ class Comparison:
         return [code for code in members if code not in self.baselines]
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Text]:
         return [
-            f"{self.results.data.name(code)}: {text}"
+            _ABOVE_INCIDENCE.of(area=self.results.data.label(code))
             for code, each in self.baselines.items()
-            for text in above_incidence(each.notified, each.incidence.best)
+            if each.notified > each.incidence.best
         ]
 
     def estimates(self) -> dict[str, Estimate]:
@@ -90,7 +96,11 @@ def with_published_incidence(
     published = published_inputs(data, area)
     if not published:
         raise InputError(
-            f"tbdx has no WHO estimate of incidence for {data.name(area)} in {data.year}."
+            say(
+                "tbdx has no WHO estimate of incidence for {area} in {year}.",
+                area=data.label(area),
+                year=data.year,
+            )
         )
     pulmonary = data.notifications.diagnosed[data.areas.index.get_indexer(list(published)), 0]
     baselines = {
@@ -105,23 +115,23 @@ def with_published_incidence(
     results = estimates(settings.today, area)
     rows = [place for place, code in enumerate(data.members(area)) if code in baselines]
     figures = compare([*baselines.values()], _false_positives(results)[rows], settings.seed)
-    return Comparison(results, area, baselines, burden_inputs().source, figures)
+    return Comparison(results, area, baselines, estimates_label(burden_inputs().source), figures)
 
 
 def with_own_incidence(
     settings: Settings, area: str, incidence: Estimate, extrapulmonary: float, basis: Basis
 ) -> Comparison:
     """For an area or a whole group. The share with HIV is that among its notifications."""
-    check_bounds("Incidence", *incidence)
+    check_bounds(say("Incidence"), *incidence)
     if incidence.lo <= 0:
-        raise InputError("Incidence and its bounds must be above 0.")
+        raise InputError(say("Incidence and its bounds must be above 0."))
     confirmed, clinical, hiv, _ = settings.data.inputs(area)
     notified = confirmed + clinical + extrapulmonary
     baseline = Baseline(notified, SplitLogNormal.between(*incidence), hiv, basis)
     results = estimates(settings.today, area)
     total = _false_positives(results).sum(axis=0, keepdims=True)
     figures = compare([baseline], total, settings.seed)
-    return Comparison(results, area, {area: baseline}, "your own estimate", figures)
+    return Comparison(results, area, {area: baseline}, say("your own estimate"), figures)
 
 
 def _false_positives(results: Estimates) -> Draws:

@@ -6,9 +6,12 @@ from typing import Literal, NamedTuple
 
 from tbdx_core.base.errors import InputError
 from tbdx_core.base.interval import Estimate
+from tbdx_core.base.messages import Text, say
 from tbdx_core.base.quantity import Quantity
 from tbdx_core.burden.model.distributions import Beta, Gamma, Uncertain, check_bounds
 from tbdx_core.burden.model.propagation import Calculation
+
+_INVENTED = say("The example is invented.")
 
 
 class Entry(NamedTuple):
@@ -20,7 +23,7 @@ class Entry(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Field:
+class FormField:
     quantity: Quantity
     example: Entry
     has_bounds: bool = False
@@ -39,10 +42,12 @@ class Field:
         quantity, label = self.quantity, self.quantity.label
         if entry == Entry():
             if not self.is_optional:
-                raise InputError(f"{label}: give a value.")
+                raise InputError(say("{label}: give a value.", label=label))
             return self.default and self.read(self.default)
         if entry.best is None or (entry.lo is None) != (entry.hi is None):
-            raise InputError(f"{label}: give a best estimate, with both its bounds or neither.")
+            raise InputError(
+                say("{label}: give a best estimate, with both its bounds or neither.", label=label)
+            )
         best, lo, hi = (quantity.check(entry.best if each is None else each) for each in entry)
         if not self.has_bounds:
             return best
@@ -50,40 +55,44 @@ class Field:
         value = (Beta if quantity.is_share else Gamma).between(best, lo, hi)
         if not value.exists:
             raise InputError(
-                f"{label}: a best estimate of {quantity.show(best)} is too near the limit of what "
-                "is possible to have these bounds. Move it, or narrow them."
+                say(
+                    "{label}: a best estimate of {best} is too near the limit of what is possible "
+                    "to have these bounds. Move it, or narrow them.",
+                    label=label,
+                    best=quantity.show(best),
+                )
             )
         return value
 
 
 class Output(NamedTuple):
-    label: str
+    label: Text
     kind: Literal["count", "share", "number"] = "count"
-    unit: str = ""
+    unit: Text = ""
 
 
 @dataclass(frozen=True)
-class Findings:
+class BurdenFindings:
     estimates: Mapping[str, Estimate]
-    warnings: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
+    warnings: tuple[Text, ...] = ()
+    notes: tuple[Text, ...] = ()
 
 
 @dataclass(frozen=True)
 class Calculator:
     name: str
-    title: str
-    explanation: str
+    title: Text
+    explanation: Text
     method: Callable[..., Calculation]  # takes the fields by name
-    fields: tuple[Field, ...]
+    fields: tuple[FormField, ...]
     outputs: Mapping[str, Output]
-    example_source: str = "The example is invented."
+    example_source: Text = _INVENTED
 
     @property
     def example(self) -> dict[str, Entry]:
         return {field.name: field.example for field in self.fields}
 
-    def run(self, entries: Mapping[str, Entry], taylor: bool = False) -> Findings:
+    def run(self, entries: Mapping[str, Entry], taylor: bool = False) -> BurdenFindings:
         """With `taylor`, by WHO's series wherever simulation bears it out."""
         given = {f.argument: f.read(entries.get(f.name, Entry())) for f in self.fields}
         calculation = self.method(**given)
@@ -93,9 +102,12 @@ class Calculator:
             estimates[name] = series or derived.by_simulation()
             if taylor and not series:
                 notes.append(
-                    f"{self.outputs[name].label}: the Taylor series does not hold for these "
-                    "inputs, so the simulation is shown."
+                    say(
+                        "{label}: the Taylor series does not hold for these inputs, so the "
+                        "simulation is shown.",
+                        label=self.outputs[name].label,
+                    )
                 )
         if all(each.hi - each.lo <= 1e-9 * each.hi for each in estimates.values()):
-            notes.append("These inputs carry no uncertainty, so the interval has no width.")
-        return Findings(estimates, calculation.warnings, tuple(notes))
+            notes.append(say("These inputs carry no uncertainty, so the interval has no width."))
+        return BurdenFindings(estimates, calculation.warnings, tuple(notes))

@@ -3,7 +3,13 @@
 from pathlib import Path
 
 from tbdx_core.base.errors import InputError
-from tbdx_core.burden.inputs.who import read_extrapulmonary, read_incidence, read_methods
+from tbdx_core.base.messages import in_english, say
+from tbdx_core.burden.inputs.who import (
+    ESTIMATES_SOURCE,
+    read_extrapulmonary,
+    read_incidence,
+    read_methods,
+)
 from tbdx_core.burden.store.incidence import write_burden_inputs
 from tbdx_core.diagnosis.inputs.who import dated
 from tbdx_core.diagnosis.store.precomputed import shipped
@@ -18,7 +24,7 @@ def precompute(estimates: Path, notifications: Path, methods: Path, folder: Path
         .join(read_methods(read_file(methods)), how="inner")
     )
     if table.empty:
-        raise InputError("The three files have no country and year in common.")
-    source = dated("WHO TB burden estimates", estimates)
+        raise InputError(say("The three files have no country and year in common."))
+    source = dated(in_english(ESTIMATES_SOURCE), estimates)
     write_burden_inputs(folder, table.sort_index().reset_index(), source)
     return len(table)

@@ -5,19 +5,20 @@ from collections.abc import Sequence
 import pandas as pd
 
 from tbdx_core.base.interval import ESTIMATE_COLUMNS, Estimate
-from tbdx_core.burden.analysis.forms import Findings, Output
+from tbdx_core.base.messages import Text, joined, plural, say
+from tbdx_core.burden.analysis.forms import BurdenFindings, Output
 from tbdx_core.burden.inputs.tables import RESISTANCE_COLUMNS
 from tbdx_core.burden.model.capture_recapture import CaseLists, ListModel
 from tbdx_core.burden.model.resistance import pooled_resistance
 
 LIST_OUTPUTS = {
-    "total": Output("All cases"),
-    "unlisted": Output("Cases on no list"),
-    "completeness": Output("Cases on at least one list", "share"),
+    "total": Output(say("All cases")),
+    "unlisted": Output(say("Cases on no list")),
+    "completeness": Output(say("Cases on at least one list"), "share"),
 }
 RESISTANCE_OUTPUTS = {
     "fluoroquinolone_share": Output(
-        "Also resistant to fluoroquinolones", "share", "of rifampicin-resistant cases"
+        say("Also resistant to fluoroquinolones"), "share", say("of rifampicin-resistant cases")
     )
 }
 _NEARLY_AS_GOOD = 2  # in AIC
@@ -39,42 +40,60 @@ def example_resistance_tests() -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["area", *RESISTANCE_COLUMNS])
 
 
-def dependence(lists: CaseLists, model: ListModel) -> str:
-    pairs = (f"{lists.names[first]} with {lists.names[second]}" for first, second in model.pairs)
-    return "; ".join(pairs) or "none"
+def dependence(lists: CaseLists, model: ListModel) -> Text:
+    pair = say("{first} with {second}")
+    pairs = (pair.of(first=lists.names[i], second=lists.names[j]) for i, j in model.pairs)
+    return joined(pairs, "; ") or say("none")
 
 
-def list_findings(lists: CaseLists, models: Sequence[ListModel]) -> Findings:
+def list_findings(lists: CaseLists, models: Sequence[ListModel]) -> BurdenFindings:
     """Of the first model, which has the lowest AIC."""
     chosen, warnings = models[0], []
     total, lo, hi = chosen.total
     if chosen.fits_poorly:
         warnings.append(
-            f"This model fits the overlaps poorly (deviance {chosen.deviance:.1f} on "
-            f"{chosen.degrees_of_freedom} degrees of freedom), so do not rely on its total."
+            plural(
+                "This model fits the overlaps poorly (deviance {deviance:.1f} on {count} degree of "
+                "freedom), so do not rely on its total.",
+                "This model fits the overlaps poorly (deviance {deviance:.1f} on {count} degrees "
+                "of freedom), so do not rely on its total.",
+                chosen.degrees_of_freedom,
+                deviance=chosen.deviance,
+            )
         )
     rivals = [model.total.centre for model in models if model.aic < chosen.aic + _NEARLY_AS_GOOD]
     if not lo <= min(rivals) <= max(rivals) <= hi:
         warnings.append(
-            f"Models that fit nearly as well give totals from {min(rivals):.0f} to "
-            f"{max(rivals):.0f}, so the interval is too narrow."
+            say(
+                "Models that fit nearly as well give totals from {low:.0f} to {high:.0f}, so the "
+                "interval is too narrow.",
+                low=min(rivals),
+                high=max(rivals),
+            )
         )
     if chosen.unlisted.centre > lists.observed:
         warnings.append(
-            "Most of this total is on no list, so it rests on the model more than on the data."
+            say("Most of this total is on no list, so it rests on the model more than on the data.")
         )
-    choice = f" It has the lowest AIC of the {len(models)} that can be estimated."
-    return Findings(
+    about = [
+        plural("{count:.0f} case is listed.", "{count:.0f} cases are listed.", lists.observed),
+        say(
+            "Lists that depend on each other in this model: {pairs}.",
+            pairs=dependence(lists, chosen),
+        ),
+    ]
+    if len(models) > 1:
+        about.append(
+            say("It has the lowest AIC of the {models} that can be estimated.", models=len(models))
+        )
+    return BurdenFindings(
         {
             "total": chosen.total,
             "unlisted": chosen.unlisted,
             "completeness": Estimate(*(lists.observed / each for each in (total, hi, lo))),
         },
         tuple(warnings),
-        (
-            f"{lists.observed:.0f} cases are listed. Lists that depend on each other in this "
-            f"model: {dependence(lists, chosen)}.{choice * (len(models) > 1)}",
-        ),
+        (joined(about),),
     )
 
 
@@ -85,11 +104,13 @@ def models_table(lists: CaseLists, models: Sequence[ListModel]) -> pd.DataFrame:
     )
 
 
-def resistance_findings(tests: pd.DataFrame) -> Findings:
+def resistance_findings(tests: pd.DataFrame) -> BurdenFindings:
     tested, resistant, incidence = tests[list(RESISTANCE_COLUMNS)].to_numpy().T
-    return Findings({"fluoroquinolone_share": pooled_resistance(resistant, tested, incidence)})
+    return BurdenFindings(
+        {"fluoroquinolone_share": pooled_resistance(resistant, tested, incidence)}
+    )
 
 
-def findings_table(findings: Findings) -> pd.DataFrame:
+def findings_table(findings: BurdenFindings) -> pd.DataFrame:
     rows = [(name, *estimate) for name, estimate in findings.estimates.items()]
     return pd.DataFrame(rows, columns=["measure", *ESTIMATE_COLUMNS])

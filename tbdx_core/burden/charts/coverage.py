@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from tbdx_core.base.interval import Estimate
+from tbdx_core.base.messages import Text, say
 from tbdx_core.burden.model.correction import Compared
 from tbdx_core.display.chart_style import (
     LEGEND_ABOVE,
@@ -17,6 +18,7 @@ from tbdx_core.display.chart_style import (
 )
 from tbdx_core.display.numbers import count
 from tbdx_core.display.palette import FALSE_NEGATIVE, FALSE_POSITIVE, TRUE_POSITIVE
+from tbdx_core.display.wording import tr
 
 _FIXED_LEGEND = {"traceorder": "normal", "itemclick": False, "itemdoubleclick": False}
 
@@ -27,13 +29,13 @@ def treated_and_untreated(figures: Mapping[str, Compared]) -> Figure:
     false_positives = [notified.change.times(-1)]
     mean, lo, hi = zip(incidence.as_notified, incidence.corrected, strict=True)
     traces = [
-        _segment("Treated, with TB", [notified.corrected] * 2, TRUE_POSITIVE),
-        _segment("Treated, without TB", false_positives, FALSE_POSITIVE, "/"),
-        _segment("Not treated", [untreated.as_notified, untreated.corrected], FALSE_NEGATIVE),
+        _segment(say("Treated, with TB"), [notified.corrected] * 2, TRUE_POSITIVE),
+        _segment(say("Treated, without TB"), false_positives, FALSE_POSITIVE, "/"),
+        _segment(say("Not treated"), [untreated.as_notified, untreated.corrected], FALSE_NEGATIVE),
         {
             "type": "scatter",
             "mode": "markers",
-            "name": "Incidence",
+            "name": tr("Incidence"),
             "x": mean,
             "y": [0.38, 1.38],
             "marker": {"color": MUTED, "size": 8},
@@ -52,18 +54,18 @@ def treated_and_untreated(figures: Mapping[str, Compared]) -> Figure:
         showlegend=True,
         legend=LEGEND_ABOVE | _FIXED_LEGEND,
         xaxis=axis(tickformat="~s", tickangle=0, nticks=6, rangemode="tozero"),
-        yaxis=row_axis(["As notified", "Corrected"]),
+        yaxis=row_axis([tr("As notified"), tr("Corrected")]),
     )
 
 
-def _segment(name: str, people: list[Estimate], colour: str, pattern: str = "") -> Trace:
+def _segment(name: Text, people: list[Estimate], colour: str, pattern: str = "") -> Trace:
     return {
         "type": "bar",
         "orientation": "h",
-        "name": name,
+        "name": str(name),
         "x": [each.centre for each in people],
         "y": list(range(len(people))),
         "marker": {"color": faint(colour, 0.9), "pattern": {"shape": pattern, "solidity": 0.6}},
-        "hovertext": [f"{name}: {count(each)}" for each in people],
+        "hovertext": [tr("{label}: {value}", label=name, value=count(each)) for each in people],
         "hoverinfo": "text",
     }

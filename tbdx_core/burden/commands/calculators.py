@@ -9,8 +9,9 @@ import typer
 from typer import Argument, Option
 
 from tbdx_core.base import locations
+from tbdx_core.base.messages import in_english, plural, say
 from tbdx_core.burden.analysis.calculators import CALCULATORS
-from tbdx_core.burden.analysis.forms import Calculator, Entry, Field, Findings
+from tbdx_core.burden.analysis.forms import BurdenFindings, Calculator, Entry, FormField
 from tbdx_core.burden.model.capture_recapture import Interactions, fit_models
 from tbdx_core.burden.model.correction import Basis
 from tbdx_core.diagnosis.commands import options
@@ -46,7 +47,7 @@ def country(
     settings = options.settings_for(dataset, prevalence, spec, assumptions, None, None, seed)
     found = with_published_incidence(settings, dataset.find(area), incidence_from)
     warnings = (*serious_flags(found), *found.warnings)
-    _print(Findings(found.estimates(), warnings, (caveat(settings), *explanations(found))))
+    _print(BurdenFindings(found.estimates(), warnings, (caveat(settings), *explanations(found))))
 
 
 def _command(calculator: Calculator) -> Callable[..., None]:
@@ -67,9 +68,10 @@ def _command(calculator: Calculator) -> Callable[..., None]:
     return command
 
 
-def _options(field: Field, has_short_bounds: bool) -> list[Parameter]:
+def _options(field: FormField, has_short_bounds: bool) -> list[Parameter]:
     quantity, prefix = field.quantity, "--" if has_short_bounds else f"--{field.name}-"
-    described = {"best": (f"--{field.name}", f"{quantity.label}. {quantity.help}".strip())}
+    about = f"{in_english(quantity.label)}. {in_english(quantity.help)}".strip()
+    described = {"best": (f"--{field.name}", about)}
     if field.has_bounds:
         described["lo"] = (f"{prefix}lo", "Its lower 95% bound.")
         described["hi"] = (f"{prefix}hi", "Its upper 95% bound.")
@@ -89,7 +91,8 @@ def _parameter(name: str, annotation: Any, default: object) -> Parameter:
 
 
 for _each in CALCULATORS.values():
-    app.command(_each.name, help=f"{_each.title}.\n\n{_each.explanation}")(_command(_each))
+    _help = f"{in_english(_each.title)}.\n\n{in_english(_each.explanation)}"
+    app.command(_each.name, help=_help)(_command(_each))
 
 
 @app.command()
@@ -139,14 +142,21 @@ def precompute(
 
     folder = output or locations.precomputed()
     written = rebuild.precompute(estimates, notifications, methods, folder)
-    note(f"Wrote the inputs for {written:,} country-years to {folder}.")
+    note(
+        plural(
+            "Wrote the inputs for {count:,} country-year to {folder}.",
+            "Wrote the inputs for {count:,} country-years to {folder}.",
+            written,
+            folder=folder,
+        )
+    )
 
 
-def _print(findings: Findings) -> None:
+def _print(findings: BurdenFindings) -> None:
     from tbdx_core.burden.analysis.tables import findings_table
 
     for text in findings.notes:
         note(text)
     for text in findings.warnings:
-        note(f"Warning: {text}")
+        note(say("Warning: {problem}", problem=text))
     print_table(findings_table(findings))

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from tbdx_core.base.errors import InputError
+from tbdx_core.base.messages import Text, say
 from tbdx_core.burden.model.correction import Basis
 from tbdx_core.burden.model.distributions import SplitLogNormal
 from tbdx_core.diagnosis.inputs import who
@@ -17,16 +18,25 @@ BASES = {
     "adjustment": Basis.NOTIFICATIONS,
 }
 _INCIDENCE = ["e_inc_num", "e_inc_num_lo", "e_inc_num_hi"]
+ESTIMATES_SOURCE = say("WHO TB burden estimates")
+
+
+def estimates_label(source: str) -> Text:
+    """The source as it is stored, in English, as words that can be translated."""
+    date = source.partition(" as of ")[2]
+    return say("WHO TB burden estimates as of {date}", date=date) if date else ESTIMATES_SOURCE
 
 
 def read_incidence(sheets: list[Sheet]) -> pd.DataFrame:
     """By area and year: the distribution of incidence, and the share of it with HIV."""
     counts = ["year", *_INCIDENCE, "e_inc_tbhiv_num"]
-    table = named_columns(sheets, "WHO's burden file", ["iso3", *counts], ["iso3"], counts)
+    table = named_columns(sheets, say("WHO's burden file"), ["iso3", *counts], ["iso3"], counts)
     table = table[(table["year"] >= who.FIRST_YEAR) & (table[_INCIDENCE] > 0).all(axis=1)]
     best, lo, hi = (table[column] for column in _INCIDENCE)
     if len(wrong := table.index[(lo > best) | (best > hi)]):
-        raise TableError([at(row, _INCIDENCE[0], "it is outside its bounds.") for row in wrong])
+        raise TableError(
+            [at(row, _INCIDENCE[0], say("it is outside its bounds.")) for row in wrong]
+        )
     fitted = [SplitLogNormal.between(*row) for row in table[_INCIDENCE].to_numpy()]
     derived = pd.DataFrame(
         {
@@ -54,11 +64,12 @@ def read_extrapulmonary(sheets: list[Sheet], countries: pd.DataFrame) -> pd.Seri
 def read_methods(sheets: list[Sheet]) -> pd.Series:
     """By area: which of BASES WHO used for its incidence."""
     columns = ("iso3", "source.inc")
-    table = named_columns(sheets, "a table of WHO's incidence methods", columns, columns, ())
+    table = named_columns(sheets, say("a table of WHO's incidence methods"), columns, columns, ())
     methods = {}
     for row, (area, source) in zip(table.index, table.to_numpy(), strict=True):
         named = [word for word in BASES if word in folded(source).split()]
         if len(named) != 1:
-            raise InputError(at(row, columns[1], f"{source!r} is not one of WHO's four methods."))
+            problem = say("{source!r} is not one of WHO's four methods.", source=source)
+            raise InputError(at(row, columns[1], problem))
         methods[area.upper()] = named[0]
     return pd.Series(methods, name="method").rename_axis("area")

@@ -12,6 +12,7 @@ from scipy.special import chdtrc, gammaln, xlogy
 from tbdx_core.base.arrays import Array
 from tbdx_core.base.errors import InputError
 from tbdx_core.base.interval import Estimate
+from tbdx_core.base.messages import joined, say
 from tbdx_core.burden.model.distributions import Z_95
 
 FEWEST_LISTS, MOST_LISTS = 3, 5  # six lists would have 32,768 models to compare
@@ -28,13 +29,19 @@ class CaseLists:
     def __post_init__(self) -> None:
         if len(self.names) < FEWEST_LISTS:
             raise InputError(
-                f"Capture–recapture needs at least three lists, not {len(self.names)}. With fewer, "
-                "dependence between lists cannot be estimated."
+                say(
+                    "Capture–recapture needs at least three lists, not {lists}. With fewer, "
+                    "dependence between lists cannot be estimated.",
+                    lists=len(self.names),
+                )
             )
         if len(self.names) > MOST_LISTS:
             raise InputError(
-                f"There are {len(self.names)} lists, and at most {MOST_LISTS} can be used. Merge "
-                "the smallest."
+                say(
+                    "There are {lists} lists, and at most {most} can be used. Merge the smallest.",
+                    lists=len(self.names),
+                    most=MOST_LISTS,
+                )
             )
 
     @property
@@ -53,11 +60,16 @@ class ListModel:
 
     @property
     def fits_poorly(self) -> bool:
+        """P(χ² > deviance) < 0.05, on the degrees of freedom."""
         return self.degrees_of_freedom > 0 and chdtrc(self.degrees_of_freedom, self.deviance) < 0.05
 
 
 def fit_models(lists: CaseLists, interactions: Interactions = "best") -> list[ListModel]:
-    """Lowest AIC first. "best" tries every set of pairs, and keeps those that can be estimated."""
+    """Lowest AIC first. "best" tries every set of pairs, and keeps those that can be estimated.
+
+    The count with pattern x, which has a 0 or 1 for each list, is Poisson, with
+    ln(expected) = β₀ + Σᵢ βᵢ·xᵢ + Σ βᵢⱼ·xᵢ·xⱼ, the last sum being over the dependent pairs.
+    """
     every_pair = tuple(combinations(range(len(lists.names)), 2))
     sizes = {"none": [0], "pairs": [len(every_pair)], "best": range(len(every_pair) + 1)}
     patterns = list(product((0, 1), repeat=len(lists.names)))[1:]
@@ -75,16 +87,25 @@ def fit_models(lists: CaseLists, interactions: Interactions = "best") -> list[Li
         else:
             hopeless.append(pairs)
     if not models:
-        advice = "Try fewer interactions" if interactions == "pairs" else "Check the counts"
-        raise InputError(
+        problem = say(
             "This list model cannot be estimated, because too many combinations of lists have no "
-            f"cases. {advice}, or merge lists that hardly overlap."
+            "cases."
         )
+        advice = (
+            say("Try fewer interactions, or merge lists that hardly overlap.")
+            if interactions == "pairs"
+            else say("Check the counts, or merge lists that hardly overlap.")
+        )
+        raise InputError(joined([problem, advice]))
     return sorted(models, key=lambda model: model.aic)
 
 
 def _can_be_estimated(design: Array, counts: Array) -> bool:
-    """Not if the coefficients can lower some empty cells for ever and leave all others alone."""
+    """Not if the coefficients can lower some empty cells for ever and leave all others alone.
+
+    That is, if some β has Xβ = 0 where there are cases, and elsewhere Xβ ≤ 0 but not all 0.
+    The design X is (pattern, coefficient), and `counts` is (pattern,).
+    """
     filled, empty = design[counts > 0], design[counts == 0]
     if not len(filled):
         return False
@@ -105,7 +126,11 @@ def _can_be_estimated(design: Array, counts: Array) -> bool:
 
 
 def _fit(design: Array, counts: Array, pairs: Pairs) -> ListModel:
-    """Poisson regression by reweighted least squares. The intercept is the log of the unlisted."""
+    """Poisson regression by reweighted least squares, with the shapes of `_can_be_estimated`.
+
+    The unlisted are u = exp(β₀). Chao's interval, which never falls below the cases already
+    listed, is u ×/÷ exp(1.96·√ln(1 + var(β₀) + 1/u)).
+    """
     expected = counts + 0.5
     for _ in range(200):
         root, before = np.sqrt(expected), expected
@@ -117,7 +142,6 @@ def _fit(design: Array, counts: Array, pairs: Pairs) -> ListModel:
         if np.allclose(expected, before, rtol=1e-9, atol=1e-12):
             break
 
-    # Chao's log-normal interval, which never falls below the cases already listed.
     unlisted = math.exp(coefficients[0])
     relative_variance = inverse[0] @ inverse[0] + 1 / unlisted
     factor = math.exp(Z_95 * math.sqrt(math.log1p(relative_variance)))

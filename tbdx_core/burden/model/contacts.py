@@ -11,7 +11,10 @@ INFECTED = Beta.between(0.276, 0.192, 0.380)
 
 
 def eligible_children(confirmed: float, household_size: float, under_five: float) -> Calculation:
-    """(b/c)·H·p·L·(1 − t). Where the burden is high no test for infection is needed, so L = 1."""
+    """(confirmed / cases per household)·household size·under five·infected·(1 − ill).
+
+    Where the burden is high no test for infection is needed, so all count as infected.
+    """
 
     def eligible(cases_per_household: Array, ill: Array, infected: Array | float = 1) -> Array:
         children = confirmed / cases_per_household * household_size * under_five

@@ -67,6 +67,12 @@ def compare(areas: Sequence[Baseline], false_positives: Draws, seed: int) -> dic
 def _before_and_after(
     areas: Sequence[Baseline], false_positives: Draws, values: Callable[[Uncertain], Array]
 ) -> dict[str, tuple[Draws, Draws]]:
+    """Each measure as notified and corrected, (draw,), from false positives F, (area, draw).
+
+    With notifications N and incidence I, the treated are T = max(N − F, 0). Cases C are I from a
+    survey, or I·T/N from notifications. The untreated are max(C − T, 0), and coverage is the mean
+    of min(T/C, 1) over the areas, weighted by I. `values` gives an input as (draw,) or (1,).
+    """
     notified, hiv = np.array([(area.notified, area.hiv_share) for area in areas]).T[..., None]
     follows = np.array([[area.basis == Basis.NOTIFICATIONS] for area in areas])
     incidence = np.array([values(area.incidence) for area in areas])

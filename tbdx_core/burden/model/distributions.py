@@ -11,12 +11,15 @@ from scipy.special import betaincinv, gammaincinv, ndtr, ndtri
 
 from tbdx_core.base.arrays import Array, Draws
 from tbdx_core.base.errors import InputError
+from tbdx_core.base.messages import Text, say
 
 BOUNDS = np.array([0.025, 0.975])
 Z_95 = 1.96  # rounded as WHO rounds it, so that its standard deviations can be reproduced
 
 
 class Uncertain(Hashable, Protocol):
+    """One number. `quantile` keeps the shape of its argument."""
+
     @property
     def best(self) -> float: ...
     @property
@@ -45,6 +48,7 @@ class Gamma(_ByMoments):
 
     @classmethod
     def between(cls, best: float, lo: float, hi: float) -> "Gamma":
+        """sd = (hi − lo) / 3.92."""
         return cls(best, (hi - lo) / (2 * Z_95))
 
     @property
@@ -52,6 +56,7 @@ class Gamma(_ByMoments):
         return self.mean > 0 or self.mean == self.sd == 0
 
     def quantile(self, probability: Array) -> Array:
+        """With shape k = (mean / sd)², and scale mean / k."""
         if self.is_exact:
             return np.full(probability.shape, float(self.mean))
         shape = (self.mean / self.sd) ** 2
@@ -63,10 +68,12 @@ class Beta(_ByMoments):
 
     @classmethod
     def between(cls, best: float, lo: float, hi: float) -> "Beta":
+        """sd = (hi − lo) / 3.92."""
         return cls(best, (hi - lo) / (2 * Z_95))
 
     @classmethod
     def from_shapes(cls, alpha: float, beta: float) -> "Beta":
+        """mean = α / (α + β), and variance = mean·(1 − mean) / (α + β + 1)."""
         total = alpha + beta
         return cls(alpha / total, math.sqrt(alpha * beta / (total + 1)) / total)
 
@@ -117,6 +124,7 @@ class SplitLogNormal:
 
     @classmethod
     def between(cls, best: float, lo: float, hi: float) -> "SplitLogNormal":
+        """The spreads are ln(best / lo) / 1.96 and ln(hi / best) / 1.96."""
         return cls(best, math.log(best / lo) / Z_95, math.log(hi / best) / Z_95)
 
     @property
@@ -128,23 +136,29 @@ class SplitLogNormal:
         return math.sqrt(max(self._moment(2) - self.mean**2, 0))
 
     def quantile(self, probability: Array) -> Array:
+        """best·exp(z·spread), with z the normal quantile, and the spread of z's side."""
         z = ndtri(probability)
         return self.best * np.exp(z * np.where(z < 0, self.spread_below, self.spread_above))
 
     def _moment(self, order: int) -> float:
+        """E(Xᵏ) = bestᵏ·Σ exp(s²/2)·Φ(s), over s = −k·spread_below and k·spread_above."""
         halves = (-order * self.spread_below, order * self.spread_above)
         return self.best**order * float(sum(math.exp(s**2 / 2) * ndtr(s) for s in halves))
 
 
-def check_bounds(what: str, best: float, lo: float, hi: float) -> None:
+def check_bounds(what: Text, best: float, lo: float, hi: float) -> None:
     if lo > hi:
-        raise InputError(f"{what}: the bounds are in the wrong order. The lower one comes first.")
+        raise InputError(
+            say(
+                "{label}: the bounds are in the wrong order. The lower one comes first.", label=what
+            )
+        )
     if not lo <= best <= hi:
-        raise InputError(f"{what}: the best estimate must lie between its bounds.")
+        raise InputError(say("{label}: the best estimate must lie between its bounds.", label=what))
 
 
 def draw(value: Uncertain, count: int, rng: np.random.Generator) -> Draws:
-    """Evenly spaced quantiles in random order, which are far steadier than random draws."""
+    """The quantiles at (i + ½) / count in random order, (count,). Steadier than random draws."""
     return rng.permutation(_even_quantiles(value, count))
 
 

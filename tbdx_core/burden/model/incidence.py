@@ -5,6 +5,7 @@ import numpy as np
 from tbdx_core.base.arrays import Array
 from tbdx_core.base.errors import InputError
 from tbdx_core.base.interval import Estimate
+from tbdx_core.base.messages import Text, say
 from tbdx_core.burden.model.distributions import BOUNDS, Gamma, Uncertain
 from tbdx_core.burden.model.propagation import Calculation, Derived
 
@@ -20,13 +21,17 @@ def from_detection_gap(notified: float, gap: Uncertain) -> Calculation:
     """I = N / (1 − g), where experts judge the share g of cases that are never notified."""
     if gap.best >= 1:
         raise InputError(
-            "A detection gap of 100% would mean that nobody is notified, so notifications could "
-            "say nothing about incidence. Give a gap below 100%."
+            say(
+                "A detection gap of 100% would mean that nobody is notified, so notifications "
+                "could say nothing about incidence. Give a gap below 100%."
+            )
         )
     if gap.quantile(BOUNDS)[1] > _WIDEST_GAP:
         raise InputError(
-            "This range allows a detection gap of nearly 100%, at which incidence has no upper "
-            "limit. Give a narrower range."
+            say(
+                "This range allows a detection gap of nearly 100%, at which incidence has no upper "
+                "limit. Give a narrower range."
+            )
         )
 
     def incidence(gap: Array) -> Array:
@@ -50,19 +55,24 @@ def hiv_positive_incidence(
     routine: Uncertain | None = None,
     testing_coverage: float | None = None,
 ) -> Calculation:
-    """The weighted mean of one year's sources for the share of people with TB who have HIV."""
-    warnings: tuple[str, ...] = ()
+    """I·Σwᵢhᵢ / Σwᵢ, over one year's sources hᵢ for the share of people with TB who have HIV.
+
+    A survey has weight 1, sentinel sites 0.2, and routine testing its coverage.
+    """
+    warnings: tuple[Text, ...] = ()
     if routine and testing_coverage is None:
-        raise InputError("Routine testing is weighted by its coverage, so give that too.")
+        raise InputError(say("Routine testing is weighted by its coverage, so give that too."))
     if routine and (testing_coverage or 0) < LEAST_TESTING_COVERAGE:
         routine = None
-        warnings = ("Routine testing is left out, because it covers under half of patients.",)
+        warnings = (say("Routine testing is left out, because it covers under half of patients."),)
     offered = ((survey, SURVEY_WEIGHT), (sentinel, SENTINEL_WEIGHT), (routine, testing_coverage))
     used = [(source, weight) for source, weight in offered if source and weight]
     if not used:
         raise InputError(
-            "Give the share with HIV from a survey, from sentinel sites, or from routine testing "
-            "of at least half of patients."
+            say(
+                "Give the share with HIV from a survey, from sentinel sites, or from routine "
+                "testing of at least half of patients."
+            )
         )
     sources, weights = zip(*used, strict=True)
 
@@ -80,11 +90,13 @@ def hiv_positive_incidence(
     )
 
 
-def above_incidence(notified: float, incidence: float) -> tuple[str, ...]:
+def above_incidence(notified: float, incidence: float) -> tuple[Text, ...]:
     """The warning, if it is due."""
     if notified <= incidence:
         return ()
     return (
-        "Notifications are above incidence, so nobody is counted as untreated. Either incidence "
-        "is too low, or some notifications are false positives or duplicates.",
+        say(
+            "Notifications are above incidence, so nobody is counted as untreated. Either "
+            "incidence is too low, or some notifications are false positives or duplicates."
+        ),
     )

@@ -6,6 +6,7 @@ import numpy as np
 
 from tbdx_core.base.arrays import Array
 from tbdx_core.base.errors import InputError
+from tbdx_core.base.messages import say
 from tbdx_core.burden.model.distributions import Beta, Gamma, Uncertain
 from tbdx_core.burden.model.incidence import above_incidence
 from tbdx_core.burden.model.propagation import Calculation, Derived
@@ -28,27 +29,36 @@ LONGER_ART = Fatality(Beta.between(0.49, 0.31, 0.70), Beta.between(0.04, 0, 0.10
 
 
 def from_vital_registration(recorded: float, coverage: float, ill_defined: float) -> Calculation:
-    """κ / (v·(1 − g)), with a standard deviation of a quarter of the adjustment."""
+    """recorded / (coverage·(1 − ill defined)), with an sd of a quarter of the adjustment."""
     certified = coverage * (1 - ill_defined)
     if certified <= 0:
         raise InputError(
-            "With no deaths registered, or every cause ill-defined, there is nothing to adjust."
+            say(
+                "With no deaths registered, or every cause ill-defined, there is nothing to adjust."
+            )
         )
     adjusted = recorded / certified
     return Calculation({"deaths": Derived.given(Gamma(adjusted, (adjusted - recorded) / 4))})
 
 
 def deaths_among(incidence: Array, treated: Array | float, fatality: Fatality[Array]) -> Array:
-    """Equation 1: (I − T)·f_u + T·f_t, with nobody untreated where T exceeds I."""
+    """max(I − T, 0)·(risk untreated) + T·(risk treated), for incidence I and T treated.
+
+    Equation 1. The arrays may have any shapes that broadcast.
+    """
     return np.maximum(incidence - treated, 0) * fatality.untreated + treated * fatality.treated
 
 
 def mixed(hiv: Array, without_hiv: Array, with_hiv: Array) -> Array:
+    """(1 − h)·without + h·with, for the share h with HIV. Any shapes that broadcast."""
     return (1 - hiv) * without_hiv + hiv * with_hiv
 
 
 def averted(incidence: Array, untreated_fatality: Array, deaths: Array) -> Array:
-    """The deaths there would be with no TB treatment and no ART, less those there are."""
+    """max(I·(risk untreated) − deaths, 0), in any shapes that broadcast.
+
+    That is the deaths there would be with no TB treatment and no ART, less those there are.
+    """
     return np.maximum(incidence * untreated_fatality - deaths, 0)
 
 
@@ -59,9 +69,13 @@ def from_case_fatality(
     recent_art: float = 0,
     longer_art: float = 0,
 ) -> Calculation:
-    """The shares on ART are among those with HIV. Treatment is taken to reach all groups alike."""
+    """(1 − h)·deaths at the risks without HIV + h·deaths at the risks with it, by `deaths_among`.
+
+    The risks with HIV are averaged over the shares on ART, which are among those with HIV.
+    Treatment is taken to reach all groups alike.
+    """
     if recent_art + longer_art > 1 + 1e-9:
-        raise InputError("The two shares on ART add up to more than 100%.")
+        raise InputError(say("The two shares on ART add up to more than 100%."))
     on_art = (max(1 - recent_art - longer_art, 0), recent_art, longer_art)
 
     def negative(cases: Array, hiv: Array, *risks: Array) -> Array:
@@ -83,7 +97,10 @@ def from_case_fatality(
 
 
 def deaths_averted(incidence: Uncertain, deaths: Uncertain, hiv: Uncertain) -> Calculation:
-    """It leaves out the infections that treatment prevents, so it errs low."""
+    """I·((1 − h)·0.43 + h·0.78) − deaths, at the risks of dying untreated, without HIV and with.
+
+    It leaves out the infections that treatment prevents, so it errs low.
+    """
     risks = (hiv, HIV_NEGATIVE.untreated, NO_ART.untreated)
     untreated = Derived(lambda cases, *risks: cases * mixed(*risks), incidence, *risks)
     saved = Derived(
@@ -92,7 +109,7 @@ def deaths_averted(incidence: Uncertain, deaths: Uncertain, hiv: Uncertain) -> C
         deaths,
         *risks,
     )
-    too_many = "There are more deaths than if nobody were treated. Check incidence and deaths."
+    too_many = say("There are more deaths than if nobody were treated. Check incidence and deaths.")
     return Calculation(
         {"deaths_without_treatment": untreated, "deaths_averted": saved},
         (too_many,) if deaths.best > untreated.best else (),

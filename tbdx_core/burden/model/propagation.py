@@ -9,6 +9,7 @@ import numpy as np
 
 from tbdx_core.base.arrays import Array, Draws
 from tbdx_core.base.interval import Estimate
+from tbdx_core.base.messages import Text
 from tbdx_core.burden.model.distributions import BOUNDS, Beta, Gamma, Uncertain, draw
 
 SIMULATIONS = 10_000
@@ -21,7 +22,11 @@ _MEAN_TOLERANCE, _SD_TOLERANCE = 0.1, 0.2
 def taylor_moments(
     formula: Callable[..., Array], means: Array, covariance: Array
 ) -> tuple[float, float]:
-    """The mean h + ½·tr(HΣ) and the variance ∇Σ∇ᵀ + ½·tr((HΣ)²), to second order."""
+    """The mean h + ½·tr(HΣ) and the variance ∇Σ∇ᵀ + ½·tr((HΣ)²), to second order.
+
+    h, ∇ and H are the formula's value, gradient and Hessian at `means`, (input,). The covariance Σ
+    is (input, input).
+    """
     sd = np.sqrt(np.diag(covariance))
     scale = np.where(sd > 0, sd, 1)
     correlation, steps = covariance / np.outer(scale, scale), np.diag(_STEP * sd)
@@ -40,13 +45,16 @@ def taylor_moments(
 
 
 def around(best: float, draws: Draws) -> Estimate:
-    """A central figure, with the 95% range of the draws, stretched if need be to hold it."""
+    """(best, min(2.5th percentile, best), max(97.5th percentile, best)), of draws (draw,)."""
     _, lo, hi = Estimate.of(draws)
     return Estimate(best, min(lo, best), max(hi, best))
 
 
 class Derived:
-    """A formula of independent uncertain inputs. It must work on arrays, and not be negative."""
+    """A formula of independent uncertain inputs, which must not be negative.
+
+    It is given one array for each input, all of one shape, and must return that shape.
+    """
 
     def __init__(
         self, formula: Callable[..., Array], *inputs: Uncertain, is_share: bool = False
@@ -98,4 +106,4 @@ class Calculation:
     """What a method gives: its measures by name, and reasons to doubt them."""
 
     measures: Mapping[str, Derived]
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Text, ...] = ()

@@ -6,6 +6,7 @@ from scipy.special import betaincinv
 from tbdx_core.base.arrays import Array
 from tbdx_core.base.errors import InputError
 from tbdx_core.base.interval import Estimate
+from tbdx_core.base.messages import say
 from tbdx_core.burden.model.distributions import BOUNDS, Uncertain
 from tbdx_core.burden.model.propagation import Calculation, Derived
 
@@ -18,14 +19,16 @@ def resistant_incidence(
     retreated: float,
     relapse_risk: float | None = None,
 ) -> Calculation:
-    """I·[(1 − f)·pₙ·((1 − r) + r·ρ) + f·pᵣ], from the shares resistant among new and previously
-    treated patients.
+    """I·[(1 − f)·pₙ·(1 − r + r·ρ) + f·pᵣ], where f are retreated and r are relapses.
 
-    The appendix gives no value for ρ. By default relapses are as often resistant as other
+    pₙ and pᵣ are the shares resistant among new and previously treated patients. The appendix
+    gives no value for the relapse risk ρ. By default relapses are as often resistant as other
     previously treated patients, so that ρ = pᵣ / pₙ.
     """
     if relapse_risk is not None and relapse_risk * new.best > 1:
-        raise InputError("At this relative risk, more than 100% of relapses would be resistant.")
+        raise InputError(
+            say("At this relative risk, more than 100% of relapses would be resistant.")
+        )
 
     def share(new: Array, previous: Array) -> Array:
         in_relapses = previous if relapse_risk is None else np.minimum(new * relapse_risk, 1)
@@ -43,7 +46,7 @@ def resistant_incidence(
 
 
 def resistant_deaths(deaths: Uncertain, resistant: Uncertain, odds_ratio: Uncertain) -> Calculation:
-    """M·p·r / (1 − p + p·r), where r is the odds ratio of dying with resistance."""
+    """deaths·p·r / (1 − p + p·r), for the share p resistant, and their odds ratio r of dying."""
 
     def formula(deaths: Array, resistant: Array, odds_ratio: Array) -> Array:
         weighted = resistant * odds_ratio
@@ -53,13 +56,14 @@ def resistant_deaths(deaths: Uncertain, resistant: Uncertain, odds_ratio: Uncert
 
 
 def pooled_resistance(resistant: Array, tested: Array, incidence: Array) -> Estimate:
-    """The areas' shares resistant, weighted by their rifampicin-resistant incidence.
+    """p = Σwᵢpᵢ, where pᵢ = resistant / tested and wᵢ is the share of incidence, each (area,).
 
-    Errors are binomial. The bounds are Clopper and Pearson's, for the single sample that would be
-    as precise, so they stay within 0–1 even when no resistance is found.
+    Its variance is V = Σwᵢ²·pᵢ(1 − pᵢ) / testedᵢ. The bounds are Clopper and Pearson's, for the
+    single sample of p(1 − p) / V that would be as precise, so they stay within 0–1 even when no
+    resistance is found.
     """
     if not incidence.any():
-        raise InputError("At least one area needs a rifampicin-resistant incidence above 0.")
+        raise InputError(say("At least one area needs a rifampicin-resistant incidence above 0."))
     weights, shares = incidence / incidence.sum(), resistant / tested
     pooled = min(float(weights @ shares), 1.0)
     variance = weights**2 @ (shares * (1 - shares) / tested)

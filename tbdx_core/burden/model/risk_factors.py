@@ -5,6 +5,7 @@ import numpy as np
 from tbdx_core.base.arrays import Array
 from tbdx_core.base.errors import InputError
 from tbdx_core.base.interval import Estimate
+from tbdx_core.base.messages import say
 from tbdx_core.burden.model.distributions import Gamma, Uncertain
 from tbdx_core.burden.model.propagation import Calculation, Derived
 
@@ -17,10 +18,20 @@ RELATIVE_RISKS = {
     "diabetes": Estimate(1.5, 1.28, 1.76),
 }
 OF_ADULTS = ("alcohol", "smoking", "diabetes")
+_NEEDS_INCIDENCE = {
+    "undernutrition": say("The cases attributable to undernutrition need incidence at all ages."),
+    "hiv": say("The cases attributable to hiv need incidence at all ages."),
+    "alcohol": say("The cases attributable to alcohol need incidence in adults."),
+    "smoking": say("The cases attributable to smoking need incidence in adults."),
+    "diabetes": say("The cases attributable to diabetes need incidence in adults."),
+}
 
 
 def attributable_fraction(exposed: Array, relative_risk: Array) -> Array:
-    """P·(RR − 1) / (1 + P·(RR − 1)). A risk factor is never taken to protect."""
+    """P·(RR − 1) / (1 + P·(RR − 1)), for the share P exposed, in any shapes that broadcast.
+
+    A risk factor is never taken to protect.
+    """
     excess = exposed * np.maximum(relative_risk - 1, 0)
     return excess / (1 + excess)
 
@@ -31,21 +42,23 @@ def attributable_cases(
     hiv_risk: Uncertain | None = None,
     **exposed: Uncertain | None,
 ) -> Calculation:
-    """For each of RELATIVE_RISKS whose share exposed is given. HIV's risk varies by country."""
+    """Incidence times `attributable_fraction`, for each factor whose share exposed is given.
+
+    Those OF_ADULTS take incidence in adults. HIV's relative risk varies by country.
+    """
     if incidence and adult_incidence and adult_incidence.best > incidence.best:
-        raise InputError("Incidence in adults cannot be above incidence at all ages.")
+        raise InputError(say("Incidence in adults cannot be above incidence at all ages."))
     measures = {}
     for factor, share in exposed.items():
         if share is None:
             continue
         cases = adult_incidence if factor in OF_ADULTS else incidence
         if cases is None:
-            ages = "in adults" if factor in OF_ADULTS else "at all ages"
-            raise InputError(f"The cases attributable to {factor} need incidence {ages}.")
+            raise InputError(_NEEDS_INCIDENCE[factor])
         risk = hiv_risk if factor == "hiv" and hiv_risk else Gamma.between(*RELATIVE_RISKS[factor])
         measures[f"attributable_{factor}"] = Derived(
             lambda cases, *causes: cases * attributable_fraction(*causes), cases, share, risk
         )
     if not measures:
-        raise InputError("Give the share of people exposed to at least one risk factor.")
+        raise InputError(say("Give the share of people exposed to at least one risk factor."))
     return Calculation(measures)

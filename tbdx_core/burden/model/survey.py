@@ -6,6 +6,7 @@ import numpy as np
 
 from tbdx_core.base.arrays import Array
 from tbdx_core.base.errors import InputError
+from tbdx_core.base.messages import Text, say
 from tbdx_core.burden.model.distributions import Beta, Gamma, SplitLogNormal, Uncertain, Uniform
 from tbdx_core.burden.model.propagation import Calculation, Derived
 
@@ -18,18 +19,24 @@ DURATIONS = (Uniform(0.2, 2), Uniform(1, 4), Uniform(0.01, 1), Uniform(0.01, 0.2
 
 
 def equilibrium_incidence(prevalence: Array, duration: Array) -> Array:
-    """I = P / (d·(1 − P)), when as many people enter the pool of cases as leave it."""
+    """I = P / (d·(1 − P)), when as many people enter the pool of cases as leave it.
+
+    Prevalence P and duration d may have any shapes that broadcast.
+    """
     return prevalence / (duration * (1 - prevalence / PER))
 
 
 def untreated_duration(ratio: Array, lost: Array) -> Array:
-    """d = (1 − π)·(U/T)·(time on treatment)."""
+    """d = (1 − lost)·(untreated / treated)·(time on treatment), in any shapes that broadcast."""
     return (1 - lost) * ratio * YEARS_ON_TREATMENT
 
 
 def by_ratio(prevalence: Uncertain, untreated: float, treated: float) -> dict[str, Derived]:
-    """The duration and incidence implied by the survey's untreated and treated cases."""
-    spread = math.sqrt(1 / untreated + 1 / treated)  # of the log of a ratio of two counts
+    """The duration and incidence implied by the survey's U untreated and T treated cases.
+
+    U/T is log-normal, with a log-sd of √(1/U + 1/T).
+    """
+    spread = math.sqrt(1 / untreated + 1 / treated)
     causes = (SplitLogNormal(untreated / treated, spread, spread), LOST_BEFORE_TREATMENT)
 
     def incidence(prevalence: Array, ratio: Array, lost: Array) -> Array:
@@ -42,7 +49,10 @@ def by_ratio(prevalence: Uncertain, untreated: float, treated: float) -> dict[st
 
 
 def by_duration(prevalence: Uncertain, coverage: float, hiv: float) -> Derived:
-    """Over the mean of Table 1's durations, weighted by the shares treated and with HIV."""
+    """`equilibrium_incidence`, with Table 1's durations weighted by coverage c and HIV's share h.
+
+    d = (1 − h)·(c·d₁ + (1 − c)·d₂) + h·(c·d₃ + (1 − c)·d₄).
+    """
     weights = np.outer([1 - hiv, hiv], [coverage, 1 - coverage]).ravel()
 
     def incidence(prevalence: Array, *durations: Array) -> Array:
@@ -69,29 +79,35 @@ def from_survey(
     coverage: float | None = None,
     hiv: float = 0,
 ) -> Calculation:
-    """Both methods, and their ensemble. `coverage` is by default the survey's share treated."""
+    """`by_ratio`, `by_duration`, and their `ensemble`. Coverage is by default T / (U + T)."""
     if untreated % 1 or treated % 1:
-        raise InputError("The survey's cases are counts of people, so they must be whole numbers.")
+        raise InputError(
+            say("The survey's cases are counts of people, so they must be whole numbers.")
+        )
     coverage = treated / (untreated + treated) if coverage is None else coverage
     assumed = by_duration(prevalence, coverage, hiv)
     measures = by_ratio(prevalence, untreated, treated) if treated else {}
     measures["incidence_by_duration"] = assumed
     if treated < FEWEST_TREATED:
-        doubt = f"With fewer than {FEWEST_TREATED} treated cases, the ratio method is unstable"
+        doubt = say(
+            "With fewer than {fewest} treated cases, the ratio method is unstable, so the final "
+            "estimate rests on assumed durations alone.",
+            fewest=FEWEST_TREATED,
+        )
     else:
         both = (measures["incidence_by_ratio"], assumed)
         if joint := ensemble(*(Beta(each.best / PER, each.draws.std() / PER) for each in both)):
             rate = Derived(np.multiply, Gamma(PER), joint)
             return Calculation(measures | {"incidence": rate}, _disagreement(*both))
-        doubt = "The two methods are too uncertain to be combined"
-    return Calculation(
-        measures | {"incidence": assumed},
-        (f"{doubt}, so the final estimate rests on assumed durations alone.",),
-    )
+        doubt = say(
+            "The two methods are too uncertain to be combined, so the final estimate rests on "
+            "assumed durations alone."
+        )
+    return Calculation(measures | {"incidence": assumed}, (doubt,))
 
 
-def _disagreement(*methods: Derived) -> tuple[str, ...]:
+def _disagreement(*methods: Derived) -> tuple[Text, ...]:
     _, lows, highs = zip(*(each.by_simulation() for each in methods), strict=True)
     if max(lows) <= min(highs):
         return ()
-    return ("The two methods' intervals do not overlap, so do not rely on their combination.",)
+    return (say("The two methods' intervals do not overlap, so do not rely on their combination."),)

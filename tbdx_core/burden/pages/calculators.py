@@ -6,57 +6,73 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from tbdx_core.base.messages import Number, Text, in_english, joined, say
 from tbdx_core.burden.analysis import tables
 from tbdx_core.burden.analysis.calculators import CALCULATORS
-from tbdx_core.burden.analysis.forms import Calculator, Entry, Field, Findings, Output
+from tbdx_core.burden.analysis.forms import BurdenFindings, Calculator, Entry, FormField, Output
 from tbdx_core.burden.inputs.tables import read_case_lists, read_resistance_tests
 from tbdx_core.burden.model.capture_recapture import Interactions, fit_models
 from tbdx_core.burden.reports.coverage import written
 from tbdx_core.diagnosis.analysis.settings import pairs_text
 from tbdx_core.display.markup import Card
 from tbdx_core.display.numbers import count
+from tbdx_core.display.wording import labelling, tr
 from tbdx_core.tables.reading import frame_sheet, read_sheets
 from tbdx_core.tables.sheet import Sheet
 from tbdx_core.widgets import blocks, exhibits
 
-_INTERACTIONS: dict[str, Interactions] = {
-    "The best set by AIC": "best",
-    "None": "none",
-    "All pairs": "pairs",
+_INTERACTIONS: dict[Interactions, Text] = {
+    "best": say("The best set by AIC"),
+    "none": say("None"),
+    "pairs": say("All pairs"),
 }
+_OF_INCIDENCE = ("survey", "gap", "adjustment", "lists")  # these come first
 _MOST_MODELS_SHOWN = 8
 _ANSWER_AND_FORM = (2, 3)
 _ROW_WIDTH, _BEST_WIDTH, _BOUND_WIDTH = 506, 260, 115  # pixels
 
 
 def show() -> None:
-    methods: dict[str, Callable[[], None]] = {
-        each.title: partial(_form, each) for each in CALCULATORS.values()
+    titles = {name: each.title for name, each in CALCULATORS.items()} | {
+        "lists": say("Incidence from three or more case lists"),
+        "fluoroquinolone": say("Fluoroquinolone resistance, pooled"),
     }
-    methods["Incidence from three or more case lists"] = _case_lists
-    methods["Fluoroquinolone resistance, pooled"] = _fluoroquinolone
-    titles = sorted(methods, key=lambda title: not title.startswith("Incidence"))
-    title = st.selectbox("Method", titles, key="burden-method", persist_state="session", width=480)
+    name = st.selectbox(
+        tr("Method"),
+        sorted(titles, key=lambda name: name not in _OF_INCIDENCE),
+        format_func=labelling(titles),
+        key="burden-method",
+        persist_state="session",
+        width=480,
+    )
     with blocks.reporting_errors():
-        methods[title]()
+        if name in CALCULATORS:
+            _form(CALCULATORS[name])
+        else:
+            {"lists": _case_lists, "fluoroquinolone": _fluoroquinolone}[name]()
     blocks.small(
-        "Methods of Glaziou and others, “Methods used by WHO to estimate the global burden of TB "
-        "disease” (2023), with 95% intervals. These are not WHO's estimates, and the sidebar's "
-        "settings do not affect them."
+        say(
+            "Methods of Glaziou and others, “Methods used by WHO to estimate the global burden of "
+            "TB disease” (2023), with 95% intervals. These are not WHO's estimates, and the "
+            "sidebar's settings do not affect them."
+        )
     )
 
 
 def _form(calculator: Calculator) -> None:
-    blocks.paragraph(f"{calculator.explanation} {calculator.example_source}")
+    blocks.paragraph(joined([calculator.explanation, calculator.example_source]))
     answer, form = st.columns(_ANSWER_AND_FORM, gap="medium")
     with form, st.container(gap="xsmall"):
         entries = {field.name: _entry(calculator, field) for field in calculator.fields}
         taylor = st.toggle(
-            "Use WHO's Taylor series",
+            tr("Use WHO's Taylor series"),
             key="burden-taylor",
             persist_state="session",
-            help="Off, the central figure is the formula at your best estimates, and the interval "
-            "is simulated. On, both come from WHO's second-order approximation, wherever it holds.",
+            help=tr(
+                "Off, the central figure is the formula at your best estimates, and the interval "
+                "is simulated. On, both come from WHO's second-order approximation, wherever it "
+                "holds."
+            ),
         )
     with answer, blocks.reporting_errors():
         findings = calculator.run(entries, taylor)
@@ -70,10 +86,10 @@ def _form(calculator: Calculator) -> None:
         _findings(calculator.name, findings, calculator.outputs, settings)
 
 
-def _entry(calculator: Calculator, field: Field) -> Entry:
+def _entry(calculator: Calculator, field: FormField) -> Entry:
     quantity = field.quantity
     scale = 100 if quantity.is_share else 1
-    label = quantity.label + " (%)" * quantity.is_share
+    label = tr("{label} (%)", label=quantity.label) if quantity.is_share else str(quantity.label)
 
     def box(part: str, text: str, width: int, help: str | None = None) -> float | None:
         example = getattr(field.example, part)
@@ -98,25 +114,34 @@ def _entry(calculator: Calculator, field: Field) -> Entry:
 
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
         best = box(
-            "best", label, _BEST_WIDTH if field.has_bounds else _ROW_WIDTH, quantity.help or None
+            "best",
+            label,
+            _BEST_WIDTH if field.has_bounds else _ROW_WIDTH,
+            str(quantity.help) or None,
         )
         if not field.has_bounds:
             return Entry(best)
         return Entry(
-            best, box("lo", "Lower bound", _BOUND_WIDTH), box("hi", "Upper bound", _BOUND_WIDTH)
+            best,
+            box("lo", tr("Lower bound"), _BOUND_WIDTH),
+            box("hi", tr("Upper bound"), _BOUND_WIDTH),
         )
 
 
 def _case_lists() -> None:
     blocks.paragraph(
-        "Capture–recapture estimates the cases on no list from how the lists overlap. Give each "
-        "list a column, with 1 for on it and 0 for not, and count the cases with each pattern. "
-        "It assumes that records are matched well, in a closed population. The example is invented."
+        say(
+            "Capture–recapture estimates the cases on no list from how the lists overlap. Give "
+            "each list a column, with 1 for on it and 0 for not, and count the cases with each "
+            "pattern. It assumes that records are matched well, in a closed population. The "
+            "example is invented."
+        )
     )
     answer, form = st.columns(_ANSWER_AND_FORM, gap="medium")
     choice = form.radio(
-        "Lists that depend on each other",
+        tr("Lists that depend on each other"),
         list(_INTERACTIONS),
+        format_func=labelling(_INTERACTIONS),
         horizontal=True,
         key="burden-interactions",
         persist_state="session",
@@ -125,32 +150,34 @@ def _case_lists() -> None:
         read = _table("lists", tables.example_lists())
     with answer, blocks.reporting_errors():
         lists = read_case_lists(read())
-        models = fit_models(lists, _INTERACTIONS[choice])
+        models = fit_models(lists, choice)
         patterns = {"".join(map(str, pattern)): cases for pattern, cases in lists.counts.items()}
         settings = {
             "lists": "; ".join(lists.names),
             "inputs": pairs_text(patterns),
-            "interactions": _INTERACTIONS[choice],
+            "interactions": choice,
         }
         _findings("lists", tables.list_findings(lists, models), tables.LIST_OUTPUTS, settings)
-        with st.expander("Models compared"):
+        with st.expander(tr("Models compared")):
             blocks.table(
-                ["Lists that depend on each other", "All cases", "AIC"],
+                [say("Lists that depend on each other"), say("All cases"), say("AIC")],
                 [
-                    (tables.dependence(lists, model), count(model.total), f"{model.aic:.1f}")
+                    (tables.dependence(lists, model), count(model.total), Number(model.aic, ".1f"))
                     for model in models[:_MOST_MODELS_SHOWN]
                 ],
-                "List models, best first",
+                say("List models, best first"),
             )
             every_model = tables.models_table(lists, models).assign(**settings)
-            exhibits.csv_download(every_model, "burden-list-models", "Models as CSV")
+            exhibits.csv_download(every_model, "burden-list-models", say("Models as CSV"))
 
 
 def _fluoroquinolone() -> None:
     blocks.paragraph(
-        "For each area, give the rifampicin-resistant cases tested for fluoroquinolone resistance, "
-        "those found resistant, and its rifampicin-resistant incidence, which is its weight. The "
-        "example is invented."
+        say(
+            "For each area, give the rifampicin-resistant cases tested for fluoroquinolone "
+            "resistance, those found resistant, and its rifampicin-resistant incidence, which is "
+            "its weight. The example is invented."
+        )
     )
     answer, form = st.columns(_ANSWER_AND_FORM, gap="medium")
     with form:
@@ -165,18 +192,27 @@ def _fluoroquinolone() -> None:
 def _table(name: str, example: pd.DataFrame) -> Callable[[], list[Sheet]]:
     """A grid, or a file in its place. The caller reads it where its errors should appear."""
     grid = st.container()
-    file = st.file_uploader("Or upload a CSV or Excel table like this", key=f"burden-{name}-file")
-    exhibits.csv_download(example, f"burden-{name}-example", "Example as CSV")
+    file = st.file_uploader(
+        tr("Or upload a CSV or Excel table like this"), key=f"burden-{name}-file"
+    )
+    exhibits.csv_download(example, f"burden-{name}-example", say("Example as CSV"))
     if file:
         return partial(read_sheets, file.getvalue())
     typed = grid.data_editor(
-        example, num_rows="dynamic", hide_index=True, key=f"burden-{name}-grid", alt="Your table"
+        example,
+        num_rows="dynamic",
+        hide_index=True,
+        key=f"burden-{name}-grid",
+        alt=tr("Your table"),
     )
     return lambda: [frame_sheet(typed)]
 
 
 def _findings(
-    name: str, findings: Findings, outputs: Mapping[str, Output], settings: Mapping[str, object]
+    name: str,
+    findings: BurdenFindings,
+    outputs: Mapping[str, Output],
+    settings: Mapping[str, object],
 ) -> None:
     blocks.cards(
         [
@@ -188,6 +224,6 @@ def _findings(
         blocks.notice(text)
     for text in findings.notes:
         blocks.small(text)
-    remarks = " ".join((*findings.warnings, *findings.notes))
+    remarks = in_english(joined((*findings.warnings, *findings.notes)))
     table = tables.findings_table(findings).assign(calculator=name, **settings, notes=remarks)
     exhibits.csv_download(table, f"burden-{name}")

@@ -4,6 +4,7 @@ import streamlit as st
 from markupsafe import Markup
 
 from tbdx_core.base.interval import Estimate
+from tbdx_core.base.messages import Number, Text, say
 from tbdx_core.burden.analysis.comparison import (
     Comparison,
     published_inputs,
@@ -21,9 +22,36 @@ from tbdx_core.diagnosis.reports.measures import card, marked
 from tbdx_core.diagnosis.reports.sentences import where_and_when
 from tbdx_core.display.markup import emphasis
 from tbdx_core.display.numbers import count, share, whole
+from tbdx_core.display.wording import labelling, tr
 from tbdx_core.widgets import blocks, exhibits
 
-_BASES = {Basis.SURVEY: "A prevalence survey", Basis.NOTIFICATIONS: "Notifications"}
+_BASES = {Basis.SURVEY: say("A prevalence survey"), Basis.NOTIFICATIONS: say("Notifications")}
+_OWN_FIGURES = {
+    "incidence": say("Incidence"),
+    "incidence-lo": say("Its lower bound"),
+    "incidence-hi": say("Its upper bound"),
+    "extrapulmonary": say("Extrapulmonary notifications"),
+}
+_MOVES = {
+    "coverage": say(
+        "{where_and_when}, removing about {removed} false positives takes treatment coverage "
+        "from {before} to {after}."
+    ),
+    "incidence": say(
+        "{where_and_when}, removing about {removed} false positives takes incidence from "
+        "{before} to {after}."
+    ),
+}
+_STAYS = {
+    "coverage": say(
+        "{where_and_when}, removing about {removed} false positives leaves treatment coverage "
+        "at about {before}."
+    ),
+    "incidence": say(
+        "{where_and_when}, removing about {removed} false positives leaves incidence at about "
+        "{before}."
+    ),
+}
 
 
 def show(view: View) -> None:
@@ -55,58 +83,72 @@ def _published(view: View) -> Comparison:
 
 def _own(view: View) -> Comparison | None:
     blocks.heading(
-        "Your estimate of incidence",
-        "People who fell ill with any form of TB, in the same area and period as the diagnoses.",
+        say("Your estimate of incidence"),
+        say(
+            "People who fell ill with any form of TB, in the same area and period as the diagnoses."
+        ),
     )
     scope = f"{view.settings.dataset.digest}-{view.area}"
-    labels = ("Incidence", "Its lower bound", "Its upper bound", "Extrapulmonary notifications")
     with st.container(horizontal=True):
         best, lo, hi, extrapulmonary = (
             st.number_input(
-                label, 0, 10**9, None, width=200, key=f"{label}-{scope}", persist_state="session"
+                str(label),
+                0,
+                10**9,
+                None,
+                width=200,
+                key=f"{name}-{scope}",
+                persist_state="session",
             )
-            for label in labels
+            for name, label in _OWN_FIGURES.items()
         )
     basis = _choose_basis(view.area, Basis.SURVEY) or Basis.SURVEY
     if best is None:
         return None
     if lo is None or hi is None:
-        blocks.small("Until both bounds are given, the intervals understate the uncertainty.")
+        blocks.small(say("Until both bounds are given, the intervals understate the uncertainty."))
     incidence = Estimate(*(best if each is None else each for each in (best, lo, hi)))
     return with_own_incidence(view.settings, view.area, incidence, extrapulmonary or 0, basis)
 
 
 def _choose_basis(area: str, usual: Basis | None) -> Basis | None:
     """A group has no usual basis, since each of its countries has its own."""
-    own: dict[str, Basis | None] = {} if usual else {"Each country's own method": None}
-    options = own | {label: basis for basis, label in _BASES.items()}
+    options = {} if usual else {"own": say("Each country's own method")}
+    options |= {basis.value: label for basis, label in _BASES.items()}
     chosen = st.radio(
-        "Incidence comes from",
+        tr("Incidence comes from"),
         list(options),
-        list(options.values()).index(usual),
+        list(options).index(usual or "own"),
+        labelling(options),
         horizontal=True,
-        help="Incidence from a survey does not depend on diagnoses, so it stays. Incidence from "
-        "notifications falls with them.",
+        help=tr(
+            "Incidence from a survey does not depend on diagnoses, so it stays. Incidence from "
+            "notifications falls with them."
+        ),
         key=f"incidence-from-{area}",
         persist_state="session",
     )
-    return options[chosen]
+    return None if chosen == "own" else Basis(chosen)
 
 
 def _without_incidence(results: Estimates, area: str) -> None:
     wrong = marked(share(results.of(area, "fdr")).value, "fdr")
     blocks.headline(
-        Markup(
-            "{}, about {} of pulmonary diagnoses are false positives, yet they count towards "
-            "treatment coverage."
-        ).format(where_and_when(results.data, area), wrong),
+        say(
+            "{where_and_when}, about {share} of pulmonary diagnoses are false positives, yet they "
+            "count towards treatment coverage.",
+            where_and_when=where_and_when(results.data, area),
+            share=wrong,
+        ),
         caveat(results.settings),
     )
     outcomes.warnings(results, area)
     blocks.cards([card(name, results.of(area, name)) for name in ("false_positive", "fdr")])
     blocks.paragraph(
-        "tbdx has no WHO estimate of incidence for this area. Give your own to see coverage, "
-        "incidence and deaths with false positives removed."
+        say(
+            "tbdx has no WHO estimate of incidence for this area. Give your own to see coverage, "
+            "incidence and deaths with false positives removed."
+        )
     )
 
 
@@ -118,58 +160,61 @@ def _comparison(found: Comparison) -> None:
         blocks.notice(text)
     exhibits.chart(
         treated_and_untreated(found.figures),
-        "People treated and not treated, as notified and with false positives removed. The table "
-        "below has the figures.",
+        say(
+            "People treated and not treated, as notified and with false positives removed. The "
+            "table below has the figures."
+        ),
         "burden",
     )
     blocks.table(
         [
-            "People",
-            "As notified",
-            Markup("Corrected<small>false positives removed</small>"),
-            "Change",
+            say("People"),
+            say("As notified"),
+            _with_small(say("Corrected"), say("false positives removed")),
+            say("Change"),
         ],
         [_row(name, found) for name in FIGURES],
-        "Burden as notified and with false positives removed",
+        say("Burden as notified and with false positives removed"),
     )
     exhibits.csv_download(found.table, "burden")
 
 
-def _sentence(found: Comparison) -> Markup:
+def _sentence(found: Comparison) -> Text:
     """It names coverage where that moves, and otherwise incidence."""
     name = "coverage" if Basis.SURVEY in found.bases else "incidence"
     before, after = (
-        f"{each.centre:.0%}" if name == "coverage" else count(each).value
+        str(Number(each.centre, ".0%")) if name == "coverage" else count(each).value
         for each in (found.figures[name].as_notified, found.figures[name].corrected)
     )
-    template = "{}, removing about {} false positives "
-    template += "takes {} from {} to {}." if before != after else "leaves {} at about {}."
-    return Markup(template).format(
-        opening(found),
-        marked(count(found.figures["notified"].change.times(-1)).value, "false_positive"),
-        FIGURES[name].unit,
-        emphasis(before),
-        emphasis(after),
+    return (_STAYS if before == after else _MOVES)[name].of(
+        where_and_when=opening(found),
+        removed=marked(count(found.figures["notified"].change.times(-1)).value, "false_positive"),
+        before=emphasis(before),
+        after=emphasis(after),
     )
+
+
+def _with_small(label: Text, detail: Text) -> Markup:
+    return Markup("{}<small>{}</small>").format(label, detail)
 
 
 def _row(name: str, found: Comparison) -> list[object]:
     figure, output = found.figures[name], FIGURES[name]
     is_reported = name == "notified"
     return [
-        Markup("{}<small>{}</small>").format(output.label, output.unit),
+        _with_small(output.label, output.unit),
         emphasis(whole(figure.as_notified.centre))
         if is_reported
         else written(figure.as_notified, output),
         written(figure.corrected, output),
-        written(figure.change, output, change=True) if any(figure.change) else "None",
+        written(figure.change, output, change=True) if any(figure.change) else say("None"),
     ]
 
 
 def _notes(found: Comparison) -> None:
     if found.is_pooled and found.warnings:
-        blocks.notice("In this group:", items=found.warnings)
-    source = f"False positives: from {found.results.method(found.area)}."
-    rounding = "Figures are rounded according to their intervals, so they may not add up."
+        blocks.notice(say("In this group:"), items=found.warnings)
+    source = say("False positives: from {method}.", method=found.results.method(found.area))
+    rounding = say("Figures are rounded according to their intervals, so they may not add up.")
     texts = [*explanations(found), source, rounding]
-    blocks.notice(emphasis("Before you quote these figures"), "info", texts)
+    blocks.notice(emphasis(say("Before you quote these figures")), "info", texts)

@@ -12,6 +12,7 @@ import pandas as pd
 from tbdx_core.base import locations
 from tbdx_core.base.errors import StoreError
 from tbdx_core.base.files import write_atomically
+from tbdx_core.base.messages import say
 
 FORMAT_VERSION = 1
 FILE = "burden.json"
@@ -47,12 +48,17 @@ def _read(path: Path) -> BurdenInputs:
     try:
         stored = json.loads(path.read_bytes())
         if stored["format_version"] > FORMAT_VERSION:
-            raise StoreError(f"{path} was made by a newer tbdx. Upgrade tbdx to use it.")
+            raise StoreError(
+                say("{path} was made by a newer tbdx. Upgrade tbdx to use it.", path=path)
+            )
         rows = {(area, year): CountryYear(*rest) for area, year, *rest in stored["rows"]}
         return BurdenInputs(stored["source"], rows)
     except (OSError, ValueError, KeyError, TypeError):
         raise StoreError(
-            f"{path} is missing or damaged. Reinstall tbdx, or run `tbdx burden precompute`."
+            say(
+                "{path} is missing or damaged. Reinstall tbdx, or run `tbdx burden precompute`.",
+                path=path,
+            )
         ) from None
 
 
