@@ -1,5 +1,6 @@
 """One country or district, close up."""
 
+from tbdx_core.base.messages import say
 from tbdx_core.diagnosis.pages import outcomes, places, series, shell, stan_fits
 from tbdx_core.widgets import blocks, exhibits
 
@@ -11,17 +12,17 @@ with shell.page() as view:
     outcomes.reported(here, view.area)
     outcomes.flow_to_outcomes(here, view.area)
 
-    blocks.heading("In detail")
+    blocks.heading(say("In detail"))
     group = here.data.surrounding_group(view.area)
     exhibits.lazy_tabs(
         "country",
         {
-            "Among its neighbours": lambda: places.compare(
+            say("Among its neighbours"): lambda: places.compare(
                 view, shell.results(view.settings.today, group), with_map=False
             ),
-            "Across prevalence": lambda: series.by_prevalence(view),
-            "Each step's accuracy": lambda: outcomes.step_accuracy(here, view.area),
-            "Over the years": lambda: series.by_year(view),
-            "Fit in Stan": lambda: stan_fits.start_form(view, then_go_to_fits=True),
+            say("Across prevalence"): lambda: series.by_prevalence(view),
+            say("Each step's accuracy"): lambda: outcomes.step_accuracy(here, view.area),
+            say("Over the years"): lambda: series.by_year(view),
+            say("Fit in Stan"): lambda: stan_fits.start_form(view, then_go_to_fits=True),
         },
     )

@@ -1,5 +1,6 @@
 """The answer for the world or a group, and how its areas compare."""
 
+from tbdx_core.base.messages import say
 from tbdx_core.diagnosis.pages import outcomes, places, series, shell
 from tbdx_core.widgets import blocks, exhibits
 
@@ -12,18 +13,20 @@ with shell.page() as view:
     outcomes.answer(here, view.area)
     outcomes.flow_to_outcomes(here, view.area)
 
-    blocks.heading("Where the errors are")
+    blocks.heading(say("Where the errors are"))
     places.compare(view, everywhere, with_map=True)
 
-    blocks.heading("In detail")
+    blocks.heading(say("In detail"))
     members = data.members(data.surrounding_group(view.area))
     exhibits.lazy_tabs(
         "overview",
         {
-            "By group": lambda: places.outcomes_table(everywhere, list(data.groups), "groups"),
-            f"By {data.noun}": lambda: places.outcomes_table(everywhere, members, "areas"),
-            "Across prevalence": lambda: series.by_prevalence(view),
-            "Over the years": lambda: series.by_year(view),
-            "What was reported": lambda: places.notifications(view),
+            say("By group"): lambda: places.outcomes_table(everywhere, list(data.groups), "groups"),
+            data.wording(say("By country"), say("By area")): lambda: places.outcomes_table(
+                everywhere, members, "areas"
+            ),
+            say("Across prevalence"): lambda: series.by_prevalence(view),
+            say("Over the years"): lambda: series.by_year(view),
+            say("What was reported"): lambda: places.notifications(view),
         },
     )

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from tbdx_core.base.messages import say
 from tbdx_core.diagnosis.pages import outcomes, scenarios, shell
 from tbdx_core.widgets import exhibits
 
@@ -20,8 +21,8 @@ with shell.page() as view:
     exhibits.lazy_tabs(
         "scenarios",
         {
-            "Today and the scenario": lambda: scenarios.full_table(view, results),
-            "Side by side, and the trade-off": lambda: scenarios.side_by_side(view),
-            "Who gains most": lambda: scenarios.who_gains(view),
+            say("Today and the scenario"): lambda: scenarios.full_table(view, results),
+            say("Side by side, and the trade-off"): lambda: scenarios.side_by_side(view),
+            say("Who gains most"): lambda: scenarios.who_gains(view),
         },
     )

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from tbdx_core.base.messages import say
 from tbdx_core.diagnosis.analysis.sensitivity import prcc_table, tornado_table
 from tbdx_core.diagnosis.pages import controls, outcomes, roc_fit, sensitivity, shell
 from tbdx_core.diagnosis.reports.key_messages import what_matters_most
@@ -12,17 +13,22 @@ with shell.page() as view:
     today = view.settings.today
     correlations = prcc_table(today, view.area, [view.outcome])
     swings = tornado_table(today, view.area, view.outcome)
-    where = f"{where_and_when(today.data, view.area)}, from reconstructed priors."
+    where = say(
+        "{where_and_when}, from reconstructed priors.",
+        where_and_when=where_and_when(today.data, view.area),
+    )
     blocks.headline(what_matters_most(correlations, swings), where)
     outcomes.warnings(shell.results(today, view.area), view.area)
-    controls.measure_choice("Result", view.outcome, lambda view, name: replace(view, outcome=name))
+    controls.measure_choice(
+        say("Result"), view.outcome, lambda view, name: replace(view, outcome=name)
+    )
     exhibits.lazy_tabs(
         "sensitivity",
         {
-            "One value at a time": lambda: sensitivity.tornado(swings),
-            "Correlations": lambda: sensitivity.correlations(correlations),
-            "Other specifications": lambda: sensitivity.specifications(view),
-            "Studies of clinicians": lambda: sensitivity.curves(view),
-            "Fit a curve": lambda: roc_fit.show(view),
+            say("One value at a time"): lambda: sensitivity.tornado(swings),
+            say("Correlations"): lambda: sensitivity.correlations(correlations),
+            say("Other specifications"): lambda: sensitivity.specifications(view),
+            say("Studies of clinicians"): lambda: sensitivity.curves(view),
+            say("Fit a curve"): lambda: roc_fit.show(view),
         },
     )

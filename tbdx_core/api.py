@@ -60,7 +60,7 @@ def estimate(
     settings = Settings.of(dataset, prevalence, spec, assumptions, scenario, levers, seed)
     codes = [dataset.find(area) for area in _listed(areas)]
     table = requested_table(settings, codes, change)
-    table.attrs["notes"] = list(notes)
+    table.attrs["notes"] = list(map(str, notes))
     return table
 
 

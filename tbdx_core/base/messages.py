@@ -11,7 +11,7 @@ the rules.
 import html
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from numbers import Integral, Real
@@ -110,6 +110,14 @@ def listed(items: Iterable[object], by: Literal["and", "or"] = "and") -> Joined:
 def joined(items: Iterable[object], separator: str = " ") -> Joined:
     """Whole sentences, names or labels, one after another. Empty ones are left out."""
     return Joined(tuple(item for item in items if item or item == 0), separator)
+
+
+def first_few(names: Sequence[object], total: int) -> Phrase:
+    """`a, b and 7 more`, where there are `total` in all."""
+    shown, more = joined(names, ", "), total - len(names)
+    if more <= 0:
+        return shown
+    return plural("{names} and {count:,} more", "{names} and {count:,} more", more, names=shown)
 
 
 def in_english(text: Text) -> str:

@@ -12,7 +12,7 @@ from tbdx_core.base.arrays import Array, Draws
 from tbdx_core.base.caching import sized_cache
 from tbdx_core.base.interval import ESTIMATE_COLUMNS, Estimate, summarise
 from tbdx_core.base.threads import in_threads
-from tbdx_core.diagnosis.analysis.posterior import Method, posterior
+from tbdx_core.diagnosis.analysis.posterior import DrawsSource, posterior
 from tbdx_core.diagnosis.analysis.settings import Settings
 from tbdx_core.diagnosis.inputs.dataset import ALL
 from tbdx_core.diagnosis.inputs.flags import Flag
@@ -96,9 +96,13 @@ class Estimates:
         prefix = "includes " if area in self._groups else ""
         return "; ".join(prefix + flag for flag in self.flags(area))
 
-    def method(self, area: str) -> str:
+    def sources(self, area: str) -> list[DrawsSource]:
         used = {self.posterior.methods[member] for member in self.data.members(area)}
-        return " and ".join(method for method in Method if method in used)
+        return [source for source in DrawsSource if source in used]
+
+    def method(self, area: str) -> str:
+        """For downloads."""
+        return " and ".join(self.sources(area))
 
     def _summary(self, name: str, change: bool, of_groups: bool) -> Array:
         # No lock: two threads that race here compute the same thing.

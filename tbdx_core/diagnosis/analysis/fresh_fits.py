@@ -10,10 +10,12 @@ from scipy.special import ndtri
 
 from tbdx_core.base.errors import FitError, InputError
 from tbdx_core.base.interval import Estimate
+from tbdx_core.base.messages import say
 from tbdx_core.diagnosis.analysis.fit_task import FitRequest
 from tbdx_core.diagnosis.analysis.settings import AreaFit, Settings
 from tbdx_core.diagnosis.fitting.area import program
 from tbdx_core.diagnosis.inputs.dataset import ALL, INPUTS, OPTIONAL, Dataset, Group
+from tbdx_core.diagnosis.inputs.names import ALL_AREAS
 from tbdx_core.diagnosis.model.cascade import FITTED, FITTED_LABELS
 from tbdx_core.diagnosis.model.priors import UNCERTAIN, Priors
 from tbdx_core.sampling.stored_fit import StoredFit
@@ -25,14 +27,25 @@ def fit_request(
 ) -> FitRequest:
     data = settings.dataset
     if area in data.groups:
-        raise InputError(f"A Stan fit is for one {data.noun}, and {data.name(area)!r} is a group.")
+        raise InputError(
+            data.wording(
+                say("A Stan fit is for one country, and {name!r} is a group."),
+                say("A Stan fit is for one area, and {name!r} is a group."),
+            ).of(name=data.label(area))
+        )
     if settings.prevalence is None:
-        raise InputError("A Stan fit needs one prevalence. Choose a value in place of 'uncertain'.")
+        raise InputError(
+            say("A Stan fit needs one prevalence. Choose a value in place of 'uncertain'.")
+        )
     confirmed, clinical, *shares = fitted = [float(value) for value in inputs or data.inputs(area)]
     if min(confirmed, clinical) < 0 or not 1 <= confirmed + clinical <= LARGEST_COUNT:
-        raise InputError(f"Confirmed and clinical diagnoses must add up to 1 to {LARGEST_COUNT:,}.")
+        raise InputError(
+            say(
+                "Confirmed and clinical diagnoses must add up to 1 to {most:,}.", most=LARGEST_COUNT
+            )
+        )
     if not all(0 <= share <= 1 for share in shares):
-        raise InputError("The shares with HIV and with a rapid test must be between 0 and 1.")
+        raise InputError(say("The shares with HIV and with a rapid test must be between 0 and 1."))
     return FitRequest(
         area=area,
         name=data.name(area),
@@ -74,7 +87,7 @@ def settings_of(stored: StoredFit, fit_id: str, datasets: Sequence[Dataset]) -> 
 def _lone_area(request: FitRequest) -> Dataset:
     row = {"name": request.name, "parent": "", **dict(zip(INPUTS, request.reported, strict=True))}
     areas = pd.DataFrame([row | dict.fromkeys(OPTIONAL, math.nan) | {"flag": ""}], [request.area])
-    groups = {ALL: Group("All areas", (request.area,))}
+    groups = {ALL: Group(in_english(ALL_AREAS), (request.area,))}
     return Dataset(request.source, request.year, areas, groups, is_countries=False)
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from tbdx_core.base.arrays import Draws
 from tbdx_core.base.interval import Estimate
+from tbdx_core.base.messages import say
 from tbdx_core.base.quantity import Quantity
 from tbdx_core.diagnosis.analysis.estimates import Estimates
 from tbdx_core.diagnosis.analysis.tables import estimates_table
@@ -15,9 +16,12 @@ from tbdx_core.diagnosis.model.measures import MEASURES
 
 HARM_WEIGHT = Quantity(
     "weight",
-    "A missed case is as bad as this many wrong diagnoses",
-    "A judgement, not a finding. Clinicians in the studies that the paper cites said about 2, and "
-    "the studies' authors argued for much more. Higher favours scenarios that miss less TB.",
+    say("A missed case is as bad as this many wrong diagnoses"),
+    say(
+        "A judgement, not a finding. Clinicians in the studies that the paper cites said about 2, "
+        "and "
+        "the studies' authors argued for much more. Higher favours scenarios that miss less TB."
+    ),
     0.5,
     30,
     0.5,

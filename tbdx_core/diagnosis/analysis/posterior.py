@@ -27,7 +27,7 @@ MANY_AREAS = 500  # beyond which fitting deserves a progress bar
 AREAS_AT_ONCE = 28  # keeps working arrays in the processor's cache, whatever the dataset's size
 
 
-class Method(StrEnum):
+class DrawsSource(StrEnum):
     SHIPPED = "precomputed Stan draws"
     REFIT = "instant refit"
     FRESH = "fresh Stan fit"
@@ -40,7 +40,7 @@ class Posterior:
     chunks: list[PackedDraws]
     levels: dict[float, int]  # as from prevalence_mix
     flags: dict[str, tuple[Flag, ...]]
-    methods: dict[str, Method]
+    methods: dict[str, DrawsSource]
 
     @property
     def prevalence(self) -> Draws:
@@ -97,10 +97,12 @@ def posterior(
             on_progress(min(len(chunks) * AREAS_AT_ONCE, len(rows)), len(rows))
 
     flags = {code: (*dict.fromkeys(raised[code]), *data.flags[code]) for code in raised}
-    usual = Method.SHIPPED if all(sets.values()) else Method.REFIT
-    methods = {c: Method.REFIT if Flag.STAN_UNCONVERGED in raised[c] else usual for c in raised}
+    usual = DrawsSource.SHIPPED if all(sets.values()) else DrawsSource.REFIT
+    methods = {
+        c: DrawsSource.REFIT if Flag.STAN_UNCONVERGED in raised[c] else usual for c in raised
+    }
     if settings.fit and settings.fit.area in methods:
-        methods[settings.fit.area] = Method.FRESH
+        methods[settings.fit.area] = DrawsSource.FRESH
     return Posterior(settings.today, rows, chunks, levels, flags, methods)
 
 
@@ -122,7 +124,7 @@ def _fresh(settings: Settings, fit: AreaFit, prevalence: float) -> Posterior:
         [PackedDraws.pack(draws, notes=None)],
         {prevalence: draws["threshold"].size},
         {fit.area: (Flag.DATA_CONFLICT,) * conflict + settings.data.flags[fit.area]},
-        {fit.area: Method.FRESH},
+        {fit.area: DrawsSource.FRESH},
     )
 
 

@@ -10,6 +10,8 @@ from scipy.special import expit, logit, ndtr
 from tbdx_core.base.arrays import Array, Draws
 from tbdx_core.base.errors import InputError
 from tbdx_core.base.interval import ESTIMATE_COLUMNS, Estimate, summarise
+from tbdx_core.base.messages import say
+from tbdx_core.base.quantity import percentage
 from tbdx_core.base.threads import in_threads
 from tbdx_core.diagnosis.analysis.estimates import Estimates
 from tbdx_core.diagnosis.analysis.tables import estimates_table
@@ -39,9 +41,12 @@ def checked_setting(
     for name in assumptions:
         if name in ASSUMPTIONS and name not in _USED_BY_CLOSED_FORM:
             raise InputError(
-                f"{name} plays no part in equations 24–26. They use "
-                f"{', '.join(_USED_BY_CLOSED_FORM)}, and the first test's sensitivity and "
-                "specificity."
+                say(
+                    "{name} plays no part in equations 24–26. They use {used}, and the first "
+                    "test's sensitivity and specificity.",
+                    name=name,
+                    used=", ".join(_USED_BY_CLOSED_FORM),
+                )
             )
     return _setting(
         PREVALENCE.check(prevalence),
@@ -60,11 +65,15 @@ def point_rates(setting: Setting) -> dict[str, float]:
     rates = error_rates(setting)
     if not rates.possible:
         raise InputError(
-            f"A prevalence of {PREVALENCE.show(float(setting.prevalence))} with "
-            f"{CONFIRMED.show(float(setting.confirmed))} of diagnoses confirmed is impossible: "
-            "even if clinicians diagnosed everyone who tests negative, "
-            f"{setting.lowest_confirmed:.1%} would be confirmed. Lower the prevalence or raise the "
-            "confirmed share."
+            say(
+                "A prevalence of {prevalence} with {confirmed} of diagnoses confirmed is "
+                "impossible: even if clinicians diagnosed everyone who tests negative, "
+                "{lowest:.1%} would be confirmed. Lower the prevalence or raise the confirmed "
+                "share.",
+                prevalence=percentage(float(setting.prevalence)),
+                confirmed=percentage(float(setting.confirmed)),
+                lowest=float(setting.lowest_confirmed),
+            )
         )
     return {
         "fdr": float(rates.fdr),
@@ -185,7 +194,7 @@ def _setting_columns(setting: Setting) -> dict[str, float]:
 
 def crossing_table(setting: Setting) -> pd.DataFrame:
     """The curve and the line. Here `sensitivity` is the clinicians', so the test's is renamed."""
-    curve = roc_points(setting.curve).assign(line="ROC curve")
+    curve = roc_points(setting.curve).assign(line=say("ROC curve"))
     points = pd.concat([curve, line_points(setting).assign(line="equation 26")])
     columns = _setting_columns(setting)
     columns["test_sensitivity"] = columns.pop("sensitivity")

@@ -1,15 +1,17 @@
 """A ROC curve fitted to studies of clinical diagnosis, and the assumption that follows from it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.special import logit
+from scipy.special import logit, ndtri
 
 from tbdx_core.base.errors import FitError
 from tbdx_core.base.interval import Estimate
+from tbdx_core.base.messages import say
 from tbdx_core.diagnosis.model.priors import ASSUMPTIONS, Priors
+from tbdx_core.diagnosis.model.roc import RocCurve
 from tbdx_core.diagnosis.model.studies import Study
 from tbdx_core.sampling.attempts import StanFit, first_converged
 from tbdx_core.sampling.engines import on_best_engine
@@ -21,9 +23,9 @@ TASK = "diagnosis/roc"
 LABELS = {
     "roc_a": ASSUMPTIONS["roc_a"].label,
     "roc_b": ASSUMPTIONS["roc_b"].label,
-    "between_studies": "Variation in skill between studies (sd)",
+    "between_studies": say("Variation in skill between studies (sd)"),
 }
-FIRST_TESTS = {"smear": "Smear", "rdt": "Rapid test"}
+FIRST_TESTS = {"smear": say("Smear"), "rdt": say("Rapid test")}
 _LOG_SLOPE_SD = 0.4  # the prior puts the slope between about 0.45 and 2.2
 
 
@@ -87,4 +89,13 @@ def fitted_curve(fit: StanFit) -> FittedCurve:
         slope_is_determined=bool(np.log(b).var() < fit.data["log_slope_scale"] ** 2 / 2),
         assumptions={name: round(value, 2) for name, value in allowed.items()},
         is_clipped=allowed != wanted,
+    )
+
+
+def nearest_curve(studies: Sequence[Study], curves: Mapping[str, RocCurve]) -> str:
+    """By the mean squared gap in sensitivity, at each study's own specificity."""
+    thresholds = ndtri([1 - study.specificity for study in studies])
+    found = [study.sensitivity for study in studies]
+    return min(
+        curves, key=lambda name: np.mean((curves[name].sensitivity(thresholds) - found) ** 2)
     )

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from tbdx_core.base.arrays import Array
 from tbdx_core.base.errors import InputError
+from tbdx_core.base.messages import say
 from tbdx_core.diagnosis.inputs.dataset import Dataset
 from tbdx_core.diagnosis.model.prevalence import BASE_CASE
 from tbdx_core.diagnosis.model.priors import PREVALENCE, Priors
@@ -114,7 +115,13 @@ def parse_prevalence(given: float | str) -> float | None:
 def parse_seed(given: int | str) -> int:
     text = str(given)
     if not (text.isdecimal() and len(text) <= 10 and int(text) <= _LARGEST_SEED):
-        raise InputError(f"seed must be a whole number from 0 to {_LARGEST_SEED}, not {given!r}.")
+        raise InputError(
+            say(
+                "seed must be a whole number from 0 to {most}, not {given!r}.",
+                most=_LARGEST_SEED,
+                given=given,
+            )
+        )
     return int(text)
 
 

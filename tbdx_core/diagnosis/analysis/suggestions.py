@@ -7,6 +7,7 @@ import numpy as np
 
 from tbdx_core.base.arrays import Draws
 from tbdx_core.base.interval import Estimate
+from tbdx_core.base.messages import Text, say
 from tbdx_core.diagnosis.analysis.settings import Settings
 from tbdx_core.diagnosis.model.cascade import Model, first_test
 from tbdx_core.diagnosis.model.notifications import Notifications
@@ -23,7 +24,7 @@ class Suggestion:
     evidence: Evidence
     reported: float
     prevalence: Estimate | None = None
-    problem: str = ""  # why there is no prevalence
+    problem: Text = ""  # why there is no prevalence
 
     @property
     def setting(self) -> float | None:
@@ -55,7 +56,7 @@ def suggestions(settings: Settings, area: str) -> list[Suggestion]:
         found.append(_judged("rdt_positivity", positivity, implied))
     if evaluated <= notifications.diagnosed.item():
         found.append(
-            Suggestion("evaluated", evaluated, problem="that is no more than were diagnosed")
+            Suggestion("evaluated", evaluated, problem=say("that is no more than were diagnosed"))
         )
     elif not np.isnan(evaluated):
         # The model's number evaluated is the number confirmed over the share who test positive.
@@ -77,11 +78,13 @@ def contrary_prevalences(settings: Settings, area: str) -> list[float]:
 def _judged(evidence: Evidence, reported: float, implied: Draws) -> Suggestion:
     mean = float(implied.mean())
     if mean <= 0:
-        problem = "the tests' own false positives would give more positive results than that"
+        problem = say("the tests' own false positives would give more positive results than that")
     elif mean < PREVALENCE.low:
-        problem = "that is barely above the tests' own false positives"
+        problem = say("that is barely above the tests' own false positives")
     elif mean > PREVALENCE.high:
-        problem = f"that would need an implausible prevalence, over {PREVALENCE.high:.0%}"
+        problem = say(
+            "that would need an implausible prevalence, over {most:.0%}", most=PREVALENCE.high
+        )
     else:
         limits = Estimate.of(np.clip(implied, 0, 1))
         return Suggestion(evidence, reported, limits._replace(centre=mean))

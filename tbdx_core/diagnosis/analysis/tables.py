@@ -9,6 +9,7 @@ import pandas as pd
 
 from tbdx_core.base.errors import InputError
 from tbdx_core.base.interval import ESTIMATE_COLUMNS
+from tbdx_core.base.messages import say
 from tbdx_core.base.threads import in_threads
 from tbdx_core.diagnosis.analysis.estimates import Estimates, estimates
 from tbdx_core.diagnosis.analysis.settings import Settings
@@ -55,7 +56,7 @@ def estimates_table(
 def requested_table(settings: Settings, areas: Sequence[str], change: bool = False) -> pd.DataFrame:
     """Every measure for these areas, or for all if none is named."""
     if change and settings.levers == TODAY:
-        raise InputError("A change from today needs a scenario or a lever.")
+        raise InputError(say("A change from today needs a scenario or a lever."))
     areas = list(dict.fromkeys(areas))
     results = estimates(settings, areas[0] if len(areas) == 1 else ALL)
     return estimates_table(results, areas or None, change=change)
@@ -137,11 +138,11 @@ def priors_table(settings: Settings) -> pd.DataFrame:
             "scale": "fixed" if parameter.sd is None else "logit" if parameter.is_share else "real",
             "centre": values[name],
             "sd": values.get(parameter.spread.name),
-            "basis": "set by the user"
+            "basis": say("set by the user")
             if name in changed or parameter.spread.name in changed
-            else f"reconstructed: {parameter.basis}"
+            else say("reconstructed: {basis}", basis=parameter.basis)
             if values[name] == parameter.centre
-            else f"reconstructed: the {settings.spec} specification",
+            else say("reconstructed: the {spec} specification", spec=settings.spec),
         }
         for name, parameter in PARAMETERS.items()
     )

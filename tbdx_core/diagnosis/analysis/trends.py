@@ -1,10 +1,11 @@
 """Estimates year by year, marking the years that would mislead."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 import pandas as pd
 
+from tbdx_core.base.messages import Message, first_few, joined, plural, say
 from tbdx_core.diagnosis.analysis.estimates import estimates
 from tbdx_core.diagnosis.analysis.settings import Settings
 from tbdx_core.diagnosis.analysis.tables import estimates_table
@@ -27,38 +28,54 @@ def trend(
     """
     tables = [
         estimates_table(estimates(settings.today.with_dataset(dataset), area), [area], measures)
-        .assign(caution="; ".join(_cautions(dataset, settings.dataset, area)))
+        .assign(caution=joined(_cautions(dataset, settings.dataset, area), "; "))
         for dataset in datasets
         if area in dataset.names
     ]  # fmt: skip
     return pd.concat(tables, ignore_index=True)
 
 
-def _cautions(dataset: Dataset, chosen: Dataset, area: str) -> list[str]:
-    diagnosed, cautions = _diagnosed(dataset, area), []
-    for flag, what in ((Flag.NO_RDT_DATA, "rapid-test"), (Flag.NO_HIV_DATA, "HIV")):
-        lacking = diagnosed[[flag in dataset.flags[code] for code in diagnosed.index]]
-        if area not in dataset.groups:
-            cautions += [f"no {what} data"] * len(lacking)
-        elif lacking.sum() > _DIAGNOSES_LACKING * diagnosed.sum() or len(
-            lacking
-        ) > _AREAS_LACKING * len(diagnosed):
-            cautions.append(
-                f"no {what} data for {len(lacking)} of {len(diagnosed)} {dataset.nouns}"
-            )
-
-    in_chosen = _diagnosed(chosen, area)
-    for verb, these, those, names in (
-        ("lacks", in_chosen, diagnosed, chosen.names),
-        ("adds", diagnosed, in_chosen, dataset.names),
-    ):
-        moved = these.drop(those.index, errors="ignore")
-        if moved.sum() > _DIAGNOSES_MOVED * these.sum():
-            others = f" and {len(moved) - 1} more" if len(moved) > 1 else ""
-            cautions.append(f"{verb} {names[moved.idxmax()]}{others}")
-    if dataset.months_covered not in (None, 12):
-        cautions.append(f"covers {dataset.months_covered} months")
+def _cautions(dataset: Dataset, chosen: Dataset, area: str) -> list[Message]:
+    cautions = [*_inputs_lacking(dataset, area), *_members_moved(dataset, chosen, area)]
+    if (months := dataset.months_covered) and months != 12:
+        cautions.append(plural("covers {count} month", "covers {count} months", months))
     return cautions
+
+
+def _inputs_lacking(dataset: Dataset, area: str) -> Iterator[Message]:
+    diagnosed = _diagnosed(dataset, area)
+    for flag, lack in (
+        (Flag.NO_RDT_DATA, say("no rapid-test data")),
+        (Flag.NO_HIV_DATA, say("no HIV data")),
+    ):
+        lacking = diagnosed[[flag in dataset.flags[code] for code in diagnosed.index]]
+        is_much = lacking.sum() > _DIAGNOSES_LACKING * diagnosed.sum()
+        if area not in dataset.groups:
+            yield from [lack] * len(lacking)
+        elif is_much or len(lacking) > _AREAS_LACKING * len(diagnosed):
+            yield dataset.wording(
+                plural(
+                    "{lack} for {some} of {count} country",
+                    "{lack} for {some} of {count} countries",
+                    len(diagnosed),
+                ),
+                plural(
+                    "{lack} for {some} of {count} area",
+                    "{lack} for {some} of {count} areas",
+                    len(diagnosed),
+                ),
+            ).of(lack=lack, some=len(lacking))
+
+
+def _members_moved(dataset: Dataset, chosen: Dataset, area: str) -> Iterator[Message]:
+    for caution, having, lacking in (
+        (say("lacks {areas}"), chosen, dataset),
+        (say("adds {areas}"), dataset, chosen),
+    ):
+        members = _diagnosed(having, area)
+        moved = members.drop(_diagnosed(lacking, area).index, errors="ignore")
+        if moved.sum() > _DIAGNOSES_MOVED * members.sum():
+            yield caution.of(areas=first_few([having.label(moved.idxmax())], len(moved)))
 
 
 def _diagnosed(dataset: Dataset, area: str) -> pd.Series:

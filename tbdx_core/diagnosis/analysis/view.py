@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 
 from tbdx_core.base.errors import InputError, unknown
 from tbdx_core.base.messages import (
+    Message,
+    Text,
     say,
 )
 from tbdx_core.diagnosis.analysis.harm import DEFAULT_WEIGHT, HARM_WEIGHT
@@ -45,7 +47,7 @@ class View:
     outcome: str = "false_positive"  # on the Sensitivity page
 
     @classmethod
-    def published(cls) -> "View":
+    def published(cls) -> say("View"):
         return cls(Settings(shipped().dataset()))
 
     @property
@@ -60,53 +62,53 @@ class View:
         return [d.year for d in self.upload.datasets if d.year] if self.upload else shipped().years
 
     @property
-    def area_name(self) -> str:
-        return self.settings.dataset.name(self.area)
+    def area_name(self) -> Text:
+        return self.settings.dataset.label(self.area)
 
-    def with_settings(self, settings: Settings) -> "View":
+    def with_settings(self, settings: Settings) -> say("View"):
         data = settings.dataset
         return replace(self, settings=settings).with_area(
             self.area if self.area in data.names or self.area in data.left_out else ALL
         )
 
-    def with_area(self, area: str) -> "View":
+    def with_area(self, area: str) -> say("View"):
         return self if area == self.area else replace(self, area=area, what_if=())
 
-    def opening(self, name: str) -> "View":
+    def opening(self, name: str) -> say("View"):
         """As `with_area`, for a code or name that may not be in these data."""
         return self.with_area(self.settings.dataset.find(name, allow_left_out=True))
 
-    def with_levers(self, levers: Levers) -> "View":
+    def with_levers(self, levers: Levers) -> say("View"):
         return replace(self, settings=replace(self.settings, levers=levers))
 
-    def assuming(self, assumptions: Mapping[str, float | str]) -> "View":
+    def assuming(self, assumptions: Mapping[str, float | str]) -> say("View"):
         return replace(self, settings=self.settings.assuming(assumptions))
 
-    def with_year(self, year: int) -> "View":
+    def with_year(self, year: int) -> say("View"):
         dataset = self.upload.dataset(year) if self.upload else shipped().dataset(year)
         return self.with_settings(self.settings.with_dataset(dataset))
 
-    def with_upload(self, upload: Upload | None) -> "View":
+    def with_upload(self, upload: Upload | None) -> say("View"):
         dataset = upload.dataset() if upload else shipped().dataset()
         return replace(
             self.with_area(ALL), upload=upload, settings=self.settings.with_dataset(dataset)
         )
 
-    def with_what_if(self, name: str, value: float | str) -> "View":
+    def with_what_if(self, name: str, value: float | str) -> say("View"):
         values = dict(self.what_if) | {name: WHAT_IF[name].check(value)}
         return replace(self, what_if=tuple(sorted(values.items())))
 
-    def pinning(self, levers: Levers) -> "View":
+    def pinning(self, levers: Levers) -> say("View"):
         if levers in self.pins:
             return self
         if len(self.pins) == MOST_PINS:
-            raise InputError(f"At most {MOST_PINS} scenarios can be pinned.")
+            raise InputError(say("At most {most} scenarios can be pinned.", most=MOST_PINS))
         return replace(self, pins=(*self.pins, levers))
 
-    def unpinning(self, levers: Levers) -> "View":
+    def unpinning(self, levers: Levers) -> say("View"):
         return replace(self, pins=tuple(pin for pin in self.pins if pin != levers))
 
-    def reset(self) -> "View":
+    def reset(self) -> say("View"):
         """The published assumptions and today's practice, for the same data, area and pins."""
         return replace(self, settings=Settings(self.settings.dataset), what_if=())
 
@@ -139,12 +141,12 @@ def link_parameters(view: View) -> dict[str, list[str]]:
     return link | ({"pin": [_pin_text(levers) for levers in view.pins]} if view.pins else {})
 
 
-def from_link(parameters: Mapping[str, Sequence[str]], start: View) -> tuple[View, list[str]]:
+def from_link(parameters: Mapping[str, Sequence[str]], start: View) -> tuple[View, list[Text]]:
     """`start` with all that the link asks for, and a message for each thing that it cannot have."""
     view, problems = (
         start,
         [
-            str(unknown(say("Unknown setting {given!r}."), n, _READERS))
+            unknown(say("Unknown setting {given!r}."), n, _READERS).message
             for n in parameters
             if n not in _READERS
         ],
@@ -154,7 +156,7 @@ def from_link(parameters: Mapping[str, Sequence[str]], start: View) -> tuple[Vie
             try:
                 view = read(view, text)
             except InputError as error:
-                problems.append(str(error))
+                problems.append(error.message)
     return view, problems
 
 
@@ -178,13 +180,13 @@ def _read_pin(view: View, text: str) -> View:
 
 def _read_year(view: View, text: str) -> View:
     if not (text.isdecimal() and len(text) == 4):
-        raise InputError(f"year must be a year, not {text!r}.")
+        raise InputError(say("year must be a year, not {given!r}.", given=text))
     return view.with_year(int(text))
 
 
-def _one_of(kind: str, text: str, known: Sequence[str]) -> str:
+def _one_of(if_unknown: Message, text: str, known: Sequence[str]) -> str:
     if text not in known:
-        raise unknown(kind, text, known)
+        raise unknown(if_unknown, text, known)
     return text
 
 
@@ -215,8 +217,14 @@ _READERS: dict[str, _Reader] = {
     "seed": lambda v, text: v.with_settings(replace(v.settings, seed=parse_seed(text))),
     "weight": lambda v, text: replace(v, weight=HARM_WEIGHT.check(text)),
     **_each([*WHAT_IF], View.with_what_if),
-    "measure": lambda v, text: replace(v, measure=_one_of("measure", text, [*MEASURES])),
-    "outcome": lambda v, text: replace(v, outcome=_one_of("outcome", text, [*MEASURES])),
-    "per": lambda v, text: replace(v, per_population=bool(_one_of("per", text, [PER_POPULATION]))),
+    "measure": lambda v, text: replace(
+        v, measure=_one_of(say("Unknown measure {given!r}."), text, [*MEASURES])
+    ),
+    "outcome": lambda v, text: replace(
+        v, outcome=_one_of(say("Unknown outcome {given!r}."), text, [*MEASURES])
+    ),
+    "per": lambda v, text: replace(
+        v, per_population=bool(_one_of(say("Unknown per {given!r}."), text, [PER_POPULATION]))
+    ),
 }
 LINK_PARAMETERS = tuple(_READERS)

@@ -6,6 +6,7 @@ from itertools import accumulate
 import numpy as np
 
 from tbdx_core.base.interval import Estimate
+from tbdx_core.base.messages import Message
 from tbdx_core.diagnosis.reports.measures import FLOW_ENDS, colour
 from tbdx_core.display.chart_style import (
     HIDDEN_AXIS,
@@ -17,19 +18,20 @@ from tbdx_core.display.chart_style import (
     faint,
     figure,
     labels,
+    literal,
 )
 from tbdx_core.display.numbers import count
 from tbdx_core.display.palette import TRUE_POSITIVE
+from tbdx_core.display.wording import tr
 
-_ENDS = {name: f"<b>{label}</b>" if "false" in name else label for name, label in FLOW_ENDS.items()}
-FLOW_MEASURES = ("evaluated", "with_tb", *_ENDS)
+FLOW_MEASURES = ("evaluated", "with_tb", *FLOW_ENDS)
 _LABEL_ROOM = 0.19  # as a share of the cohort
 _MIDDLE, _BAR = 0.68, 0.018  # as shares of the width
 
 
 def flow(estimates: Mapping[str, Estimate]) -> Figure:
     """Ribbons are as thick as their share of the people evaluated."""
-    shares = [estimates[name].centre / estimates["evaluated"].centre for name in _ENDS]
+    shares = [estimates[name].centre / estimates["evaluated"].centre for name in FLOW_ENDS]
     slots = [max(share + 0.03, _LABEL_ROOM) for share in shares]
     height, with_tb = sum(slots), sum(shares[:3])
     end_tops = [
@@ -48,17 +50,18 @@ def flow(estimates: Mapping[str, Estimate]) -> Figure:
         traces.append(_ribbon(_MIDDLE, _MIDDLE + _BAR, middle, middle, share, MUTED))
     traces.append(_ribbon(0, _BAR, start, start, 1, MUTED))
     on_the_left = [
-        (_MIDDLE, middle_tops[0] + with_tb / 2, _stacked("Have TB", estimates["with_tb"])),
-        (_MIDDLE, middle_tops[3] + 0.18, "Don't have TB"),
+        (_MIDDLE, middle_tops[0] + with_tb / 2, _stacked(tr("Have TB"), estimates["with_tb"])),
+        (_MIDDLE, middle_tops[3] + 0.18, tr("Don't have TB")),
     ]
-    on_the_right = [(_BAR, start + 0.82, _stacked("Evaluated", estimates["evaluated"]))]
-    for (name, label), middle, end, share in zip(
-        _ENDS.items(), middle_tops, end_tops, shares, strict=True
+    on_the_right = [(_BAR, start + 0.82, _stacked(tr("Evaluated"), estimates["evaluated"]))]
+    for (name, words), middle, end, share in zip(
+        FLOW_ENDS.items(), middle_tops, end_tops, shares, strict=True
     ):
         traces.append(
             _ribbon(_MIDDLE + _BAR, 1 - _BAR, middle, end, share, faint(colour(name), 0.45))
         )
         traces.append(_ribbon(1 - _BAR, 1, end, end, share, colour(name)))
+        label = f"<b>{literal(words)}</b>" if "false" in name else literal(words)
         on_the_right.append((1, end + share / 2, f"{label}<br>{count(estimates[name])}"))
     return figure(
         [*traces, labels(on_the_left, "left"), labels(on_the_right)],
@@ -84,12 +87,17 @@ def _stacked(title: str, estimate: Estimate) -> str:
     return f"{title}<br>{written.value}<br>({written.interval})"
 
 
-def icon_array(share: float, measure: str, wrong_label: str, right_label: str) -> Figure:
+def icon_array(share: float, measure: str, wrong_label: Message, right_label: Message) -> Figure:
     """A hundred people. Those given the wrong answer differ in shape as well as in colour."""
     wrong = round(100 * share)
     groups = (
-        (range(wrong), f"{wrong} {wrong_label}", colour(measure), "diamond"),
-        (range(wrong, 100), f"{100 - wrong} {right_label}", faint(TRUE_POSITIVE, 0.75), "circle"),
+        (range(wrong), str(wrong_label.of(count=wrong)), colour(measure), "diamond"),
+        (
+            range(wrong, 100),
+            str(right_label.of(count=100 - wrong)),
+            faint(TRUE_POSITIVE, 0.75),
+            "circle",
+        ),
     )
     traces = [
         {

@@ -15,12 +15,13 @@ from tbdx_core.display.chart_style import (
     literal,
     upright,
 )
+from tbdx_core.display.wording import tr
 
 _SYMBOLS = ("diamond", "circle")
 
 
 def across_prevalence(table: pd.DataFrame, chosen: float | None) -> Figure:
-    x_axis = axis("Assumed prevalence among people evaluated", tickformat=".0%", dtick=0.05)
+    x_axis = axis(tr("Assumed prevalence among people evaluated"), tickformat=".0%", dtick=0.05)
     return _lines(table.assign(caution=""), "prevalence", x_axis, chosen)
 
 

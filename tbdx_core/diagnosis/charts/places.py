@@ -6,6 +6,8 @@ Each point carries its area's code as `customdata`, so that a click can open it.
 import numpy as np
 import pandas as pd
 
+from tbdx_core.base.messages import say
+from tbdx_core.diagnosis.reports.measures import per_100k
 from tbdx_core.display.chart_style import (
     MUTED,
     Figure,
@@ -21,6 +23,7 @@ from tbdx_core.display.chart_style import (
 )
 from tbdx_core.display.numbers import whole
 from tbdx_core.display.palette import ACCENT
+from tbdx_core.display.wording import tr
 
 # Longitude and latitude of the island states that are too small for the map's shapes.
 _ISLANDS = {
@@ -144,12 +147,14 @@ def confirmed_against_clinical(inputs: pd.DataFrame, per_population: bool) -> Fi
     scale = 100_000 / inputs["population"] if per_population else 1
     x, y = inputs["confirmed"] * scale, inputs["clinical"] * scale
     total = inputs["confirmed"] + inputs["clinical"]
-    text = (
-        inputs["confirmed"].map(whole)
-        + " confirmed, "
-        + inputs["clinical"].map(whole)
-        + " clinical"
-    )
+    text = [
+        tr(
+            "{confirmed} confirmed, {clinical} clinical",
+            confirmed=whole(row.confirmed),
+            clinical=whole(row.clinical),
+        )
+        for row in inputs.itertuples()
+    ]
     largest = total.rank(ascending=False, method="first") <= 3
     ends = [x.min(), x.max()]
     traces: list[Trace] = [
@@ -175,12 +180,12 @@ def confirmed_against_clinical(inputs: pd.DataFrame, per_population: bool) -> Fi
             **_points(inputs.assign(text=text, warning="")),
         },
     ]
-    unit = " per 100 000" if per_population else ""
+    x_title, y_title = say("Confirmed by a test"), say("Diagnosed clinically")
+    if per_population:
+        x_title, y_title = per_100k(x_title), per_100k(y_title)
     return figure(
         traces,
         430,
-        xaxis=axis(
-            f"Confirmed by a test{unit}", type="log", dtick="D2", tickformat=",~r", showgrid=True
-        ),
-        yaxis=axis(f"Diagnosed clinically{unit}", type="log", dtick=1, tickformat=",~r"),
+        xaxis=axis(x_title, type="log", dtick="D2", tickformat=",~r", showgrid=True),
+        yaxis=axis(y_title, type="log", dtick=1, tickformat=",~r"),
     )

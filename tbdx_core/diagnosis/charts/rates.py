@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tbdx_core.base.arrays import Array
+from tbdx_core.base.messages import localised
 from tbdx_core.diagnosis.model.measures import MEASURES
 from tbdx_core.diagnosis.reports.measures import colour
 from tbdx_core.display.chart_style import (
@@ -22,6 +23,7 @@ from tbdx_core.display.chart_style import (
     shades,
 )
 from tbdx_core.display.palette import ACCENT
+from tbdx_core.display.wording import tr
 
 _IMPOSSIBLE, _INK = "#c3cad1", "#10181f"
 _CONTOURS = {"fdr": (0.1, 0.9, 0.1), "for": (0.02, 0.3, 0.04)}
@@ -36,7 +38,10 @@ def roc_line(points: pd.DataFrame, name: str, hue: str, dash: str = "solid") -> 
         "x": points["false_positive_rate"].tolist(),
         "y": points["sensitivity"].tolist(),
         "line": {"color": hue, "dash": dash, "width": 3 if dash == "solid" else 1.5},
-        "hovertemplate": "Finds %{y:.0%} of TB, and wrongly diagnoses %{x:.0%}<extra></extra>",
+        "hovertemplate": tr(
+            "Finds {found} of TB, and wrongly diagnoses {wrong}", found="%{y:.0%}", wrong="%{x:.0%}"
+        )
+        + "<extra></extra>",
     }
 
 
@@ -45,15 +50,18 @@ def roc_figure(traces: list[Trace], height: int, legend: bool = True) -> Figure:
     return figure(
         traces,
         height,
-        xaxis=axis("Without TB, but diagnosed", range=[-0.01, 1.01], **unit),
-        yaxis=axis("TB found", range=[-0.01, 1.02], **unit),
+        xaxis=axis(tr("Without TB, but diagnosed"), range=[-0.01, 1.01], **unit),
+        yaxis=axis(tr("TB found"), range=[-0.01, 1.02], **unit),
         showlegend=legend,
         legend=LEGEND_ABOVE,
     )
 
 
 def assumed_roc(assumed: pd.DataFrame, published: pd.DataFrame) -> Figure:
-    lines = [roc_line(published, "Published", MUTED, "dot"), roc_line(assumed, "Assumed", ACCENT)]
+    lines = [
+        roc_line(published, tr("Published"), MUTED, "dot"),
+        roc_line(assumed, tr("Assumed"), ACCENT),
+    ]
     return roc_figure(lines, 160, legend=False)
 
 
@@ -62,8 +70,8 @@ def roc_crossing(
 ) -> Figure:
     """The curve, the line of equation 26, and their crossing if there is one."""
     traces = [
-        roc_line(curve, "What clinicians can do", ACCENT),
-        roc_line(line, "What the confirmed share requires", SERIES[1], "dash"),
+        roc_line(curve, tr("What clinicians can do"), ACCENT),
+        roc_line(line, tr("What the confirmed share requires"), SERIES[1], "dash"),
     ]
     if rates:
         traces.append(
@@ -90,7 +98,13 @@ def error_surface(
     """`here` is (confirmed, prevalence). `areas`, with name and confirmed, lie beside it."""
     grid = surface.pivot(index="prevalence", columns="confirmed", values=measure)
     edge = surface.groupby("prevalence")["lowest_confirmed"].first().iloc[[0, -1]]
-    hover = np.where(grid.isna(), "Impossible", np.char.mod("%.1f%%", 100 * grid.to_numpy()))
+    hover = np.where(grid.isna(), tr("Impossible"), np.char.mod("%.1f%%", 100 * grid.to_numpy()))
+    hover = np.char.replace(hover, ".", localised("."))
+    where = tr(
+        "at {prevalence} prevalence, {confirmed} confirmed",
+        prevalence="%{y:.0%}",
+        confirmed="%{x:.0%}",
+    )
     start, end, size = _CONTOURS[measure]
     traces: list[Trace] = [
         {
@@ -105,8 +119,7 @@ def error_surface(
             "contours": {"start": start, "end": end, "size": size},
             "line": {"width": 0.5, "color": faint(_INK, 0.3), "smoothing": 0},
             "showscale": False,
-            "hovertemplate": f"{MEASURES[measure].label}: %{{text}}<br>at %{{y:.0%}} prevalence, "
-            "%{x:.0%} confirmed<extra></extra>",
+            "hovertemplate": f"{MEASURES[measure].label}: %{{text}}<br>{where}<extra></extra>",
         },
         {
             "type": "scatter",
@@ -133,7 +146,7 @@ def error_surface(
                 },
                 "opacity": 0.6,
                 "text": areas["name"].map(literal).tolist(),
-                "hovertemplate": "%{text}: %{x:.0%} confirmed<extra></extra>",
+                "hovertemplate": tr("{area}: {share} confirmed", area="%{text}", share="%{x:.0%}") + "<extra></extra>",
             }
         )
     if here:
@@ -151,8 +164,8 @@ def error_surface(
     return figure(
         traces,
         height,
-        xaxis=axis("Diagnoses confirmed by a test", range=[0.04, 1], **plain),
-        yaxis=axis("Prevalence", range=[0.01, 0.6], **plain),
+        xaxis=axis(tr("Diagnoses confirmed by a test"), range=[0.04, 1], **plain),
+        yaxis=axis(tr("Prevalence"), range=[0.01, 0.6], **plain),
     )
 
 
@@ -162,7 +175,7 @@ def _contour_labels(grid: pd.DataFrame, levels: Array, taken: float) -> Trace:
     Plotly's own labels take longer than all the rest of the chart, and jump about.
     """
     values, confirmed, prevalence = grid.to_numpy(), grid.columns, grid.index
-    placed = [(0.17, 0.56, "Impossible")]
+    placed = [(0.17, 0.56, tr("Impossible"))]
     for level in levels:
         above = values - level
         rows, columns = np.nonzero(above[:-1] * above[1:] < 0)
@@ -171,6 +184,6 @@ def _contour_labels(grid: pd.DataFrame, levels: Array, taken: float) -> Trace:
         for n in np.argsort(np.abs(x - np.median(x))) if len(x) else ():
             is_free = 0.1 < x[n] < 0.96 and 0.025 < y[n] < 0.58 and abs(y[n] - taken) > 0.035
             if is_free and all(abs(x[n] - a) > 0.1 or abs(y[n] - b) > 0.04 for a, b, _ in placed):
-                placed.append((x[n], y[n], f"{level:.0%}"))
+                placed.append((x[n], y[n], localised(f"{level:.0%}")))
                 break
     return labels(placed, "center") | {"textfont": {"color": _INK}}

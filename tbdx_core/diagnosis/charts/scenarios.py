@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from tbdx_core.base.interval import Estimate
+from tbdx_core.base.messages import Text
 from tbdx_core.diagnosis.model.measures import MEASURES
 from tbdx_core.diagnosis.reports.measures import colour
 from tbdx_core.display.chart_style import (
@@ -16,11 +17,13 @@ from tbdx_core.display.chart_style import (
     faint,
     figure,
     labels,
+    literal,
     row_axis,
     whiskers,
 )
 from tbdx_core.display.numbers import count
 from tbdx_core.display.palette import ACCENT
+from tbdx_core.display.wording import tr
 
 _SYMBOLS = (
     "circle",
@@ -42,7 +45,7 @@ def today_and_scenario(pairs: Mapping[str, tuple[Estimate, Estimate]]) -> Figure
     notes: list[tuple[float, float, str]] = []
     for name, pair in pairs.items():
         row = len(rows)
-        rows += ["", "Today", "Scenario"]
+        rows += ["", tr("Today"), tr("Scenario")]
         mean, lo, hi = zip(*pair, strict=True)
         traces.append(
             {
@@ -70,7 +73,7 @@ def today_and_scenario(pairs: Mapping[str, tuple[Estimate, Estimate]]) -> Figure
 
 @dataclass(frozen=True)
 class Change:
-    label: str
+    label: Text
     is_chosen: bool  # on screen or pinned, rather than shown for comparison
     false_positive: Estimate
     false_negative: Estimate
@@ -85,7 +88,7 @@ def trade_off(changes: list[Change], weight: float) -> Figure:
         {
             "type": "scatter",
             "mode": "lines",
-            "name": "Same harm as today",
+            "name": tr("Same harm as today"),
             "x": x_range,
             "y": [-x / weight for x in x_range],
             "line": {"color": MUTED, "dash": "dot", "width": 1.5},
@@ -100,14 +103,19 @@ def trade_off(changes: list[Change], weight: float) -> Figure:
             {
                 "type": "scatter",
                 "mode": "markers",
-                "name": change.label,
+                "name": literal(change.label),
                 "x": [x.centre],
                 "y": [y.centre],
                 "marker": {"color": hue, "symbol": symbol, "size": 16 if change.is_chosen else 12},
                 "error_x": whiskers([x.centre], [x.lo], [x.hi], faint(hue, 0.6)),
                 "error_y": whiskers([y.centre], [y.lo], [y.hi], faint(hue, 0.6)),
-                "hovertext": f"<b>{change.label}</b><br>Wrong diagnoses: {count(x, True)}"
-                f"<br>Missed: {count(y, True)}",
+                "hovertext": "<br>".join(
+                    [
+                        f"<b>{literal(change.label)}</b>",
+                        tr("Wrong diagnoses: {change}", change=count(x, True)),
+                        tr("Missed: {change}", change=count(y, True)),
+                    ]
+                ),
                 "hoverinfo": "text",
             }
         )
@@ -120,12 +128,19 @@ def trade_off(changes: list[Change], weight: float) -> Figure:
     return figure(
         traces,
         440,
-        xaxis=axis("Change in wrong diagnoses", range=x_range, **through_zero),
-        yaxis=axis("Change in missed cases", range=y_range, **through_zero),
+        xaxis=axis(tr("Change in wrong diagnoses"), range=x_range, **through_zero),
+        yaxis=axis(tr("Change in missed cases"), range=y_range, **through_zero),
         showlegend=True,
         legend=LEGEND_ABOVE,
         annotations=[
-            {"x": 0, "y": 0, "text": "<b>Today</b>", "showarrow": False, "xshift": 24, "yshift": 12}
+            {
+                "x": 0,
+                "y": 0,
+                "text": "<b>" + tr("Today") + "</b>",
+                "showarrow": False,
+                "xshift": 24,
+                "yshift": 12,
+            }
         ],
     )
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
+from tbdx_core.base.messages import Text, localised, say
 from tbdx_core.diagnosis.charts.rates import roc_figure, roc_line
 from tbdx_core.diagnosis.model.priors import PARAMETERS, PREVALENCE
 from tbdx_core.diagnosis.model.studies import Study
@@ -25,6 +26,7 @@ from tbdx_core.display.chart_style import (
     wrapped,
 )
 from tbdx_core.display.palette import ACCENT
+from tbdx_core.display.wording import tr
 
 
 def correlations(table: pd.DataFrame) -> Figure:
@@ -40,7 +42,7 @@ def correlations(table: pd.DataFrame) -> Figure:
     return figure(
         [bars],
         70 + 38 * len(table),
-        xaxis=axis("← lowers it · raises it →", range=[-1, 1], dtick=0.5, showgrid=True),
+        xaxis=axis(tr("← lowers it · raises it →"), range=[-1, 1], dtick=0.5, showgrid=True),
         yaxis=row_axis(table["label"].map(wrapped).tolist()),
         bargap=0.3,
     )
@@ -63,16 +65,19 @@ def tornado(table: pd.DataFrame) -> Figure:
             "hovertemplate": f"%{{customdata:{'.3' + ticks if ticks[0] == '~' else ticks}}}",
         }
         for name, column, opacity in (
-            ("At its low end", "at_low", 0.4),
-            ("At its high end", "at_high", 1),
+            (tr("At its low end"), "at_low", 0.4),
+            (tr("At its high end"), "at_high", 1),
         )
     ]
     labels = []
     for row in table.itertuples():
         ends = (row.low_value, row.high_value)
         is_share = PARAMETERS.get(row.parameter, PREVALENCE).is_share
-        low, high = (f"{end:.1%}" if is_share else f"{end:.2f}".replace("-", "−") for end in ends)
-        labels.append(wrapped(f"{row.label}, {low}\xa0to\xa0{high}".replace(".0%", "%")))
+        low, high = (_end_of_range(end, is_share) for end in ends)
+        # Translators: the spaces around "to" are non-breaking.
+        labels.append(
+            wrapped(say("{setting}, {low}\xa0to\xa0{high}", setting=row.label, low=low, high=high))
+        )
     return figure(
         bars,
         70 + 40 * len(table),
@@ -84,11 +89,16 @@ def tornado(table: pd.DataFrame) -> Figure:
     )
 
 
+def _end_of_range(value: float, is_share: bool) -> str:
+    text = f"{value:.1%}".replace(".0%", "%") if is_share else f"{value:.2f}".replace("-", "−")
+    return localised(text)
+
+
 def _study_points(studies: Sequence[Study]) -> Trace:
     return {
         "type": "scatter",
         "mode": "markers",
-        "name": "Studies, against culture",
+        "name": tr("Studies, against culture"),
         "x": [1 - study.specificity for study in studies],
         "y": [study.sensitivity for study in studies],
         "marker": {"size": 11, "color": SERIES[1]},
@@ -97,10 +107,10 @@ def _study_points(studies: Sequence[Study]) -> Trace:
     }
 
 
-def curves_and_studies(curves: Mapping[str, pd.DataFrame], studies: Sequence[Study]) -> Figure:
+def curves_and_studies(curves: Mapping[Text, pd.DataFrame], studies: Sequence[Study]) -> Figure:
     styles = ((ACCENT, "solid"), (MUTED, "dash"), (MUTED, "dot"), (SERIES[2], "solid"))
     lines = [
-        roc_line(points, name, *style)
+        roc_line(points, str(name), *style)
         for (name, points), style in zip(curves.items(), styles, strict=False)
     ]
     return roc_figure([*lines, _study_points(studies)], 440)
@@ -111,5 +121,8 @@ def fitted_roc(curve: pd.DataFrame, published: pd.DataFrame, studies: Sequence[S
     spread = band(
         curve["false_positive_rate"], curve["lo"], curve["hi"].tolist(), faint(ACCENT, 0.2)
     )
-    lines = [roc_line(curve, "Fitted", ACCENT), roc_line(published, "Published", MUTED, "dot")]
+    lines = [
+        roc_line(curve, tr("Fitted"), ACCENT),
+        roc_line(published, tr("Published"), MUTED, "dot"),
+    ]
     return roc_figure([spread, *lines, _study_points(studies)], 400)

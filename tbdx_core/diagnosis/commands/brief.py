@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from tbdx_core.base.errors import InputError
+from tbdx_core.base.messages import joined, say
 from tbdx_core.diagnosis.commands import options
 from tbdx_core.diagnosis.model.prevalence import BASE_CASE
 from tbdx_core.diagnosis.model.refit import DEFAULT_SEED
@@ -33,9 +34,12 @@ def brief(
 
     if output.is_dir() or (file and output.resolve() == file.resolve()):
         raise InputError(
-            f"The brief cannot replace {output}. Give another name, such as brief.html."
+            say(
+                "The brief cannot replace {file}. Give another name, such as brief.html.",
+                file=output,
+            )
         )
     dataset, notes = options.load_dataset(file, year, columns, strict_blanks, sheet)
     settings = options.settings_for(dataset, prevalence, spec, assumptions, scenario, levers, seed)
     write_atomically(output, written(settings, dataset.find(area)).encode())
-    note("\n".join([*(notes if file else ()), f"Wrote {output}."]))
+    note(joined([*(notes if file else ()), say("Wrote {file}.", file=output)], "\n"))

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from tbdx_core.base.messages import say
 from tbdx_core.diagnosis.commands import options
 from tbdx_core.diagnosis.commands.printing import print_estimates
 from tbdx_core.diagnosis.model.prevalence import BASE_CASE
@@ -41,5 +42,7 @@ def estimate(
     codes = [dataset.find(name) for name in area or ()]
     if len(dataset.areas) > MANY_AREAS and len(codes) != 1:
         with progress_bar() as report:
-            posterior(settings, on_progress=lambda done, total: report("Fitting", done / total))
+            posterior(
+                settings, on_progress=lambda done, total: report(say("Fitting"), done / total)
+            )
     print_estimates(requested_table(settings, codes, change), notes)

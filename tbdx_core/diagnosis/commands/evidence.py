@@ -6,6 +6,7 @@ from typer import Option
 
 from tbdx_core.base.errors import unknown
 from tbdx_core.base.messages import (
+    joined,
     say,
 )
 from tbdx_core.diagnosis.commands import options
@@ -40,7 +41,7 @@ def prcc(
     table = prcc_table(
         settings, dataset.find(area), measures or ("false_positive", "false_negative")
     )
-    note("\n".join([*notes, RECONSTRUCTED]))
+    note(joined([*notes, RECONSTRUCTED], "\n"))
     print_table(table)
 
 
@@ -49,5 +50,9 @@ def compare() -> None:
     from tbdx_core.diagnosis.analysis.published import comparison_with_paper
 
     table = comparison_with_paper()
-    note(f"{RECONSTRUCTED} Only the rows whose role is 'check' are independent evidence.")
+    note(
+        joined(
+            [RECONSTRUCTED, say("Only the rows whose role is 'check' are independent evidence.")]
+        )
+    )
     print_table(table)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from tbdx_core.base.errors import InputError
+from tbdx_core.base.messages import Text, say
 from tbdx_core.diagnosis.model.priors import ASSUMPTIONS, PREVALENCE, SPECIFICATIONS
 from tbdx_core.diagnosis.model.scenarios import LEVERS, PRESETS
 
@@ -57,7 +58,9 @@ StrictBlanks = Annotated[
 def pairs(option: str, given: list[str] | None) -> list[tuple[str, str]]:
     for text in given or ():
         if "=" not in text:
-            raise InputError(f"{option} takes NAME=VALUE, not {text!r}.")
+            raise InputError(
+                say("{option} takes NAME=VALUE, not {given!r}.", option=option, given=text)
+            )
     parts = (text.partition("=") for text in given or ())
     return [(name.strip(), value.strip()) for name, _, value in parts]
 
@@ -72,7 +75,7 @@ def load_dataset(
     columns: list[str] | None = None,
     strict_blanks: bool = False,
     sheet: str | None = None,
-) -> tuple["Dataset", list[str]]:
+) -> tuple["Dataset", list[Text]]:
     """The data to analyse, with notes on what was left out or assumed."""
     from tbdx_core.diagnosis.analysis.uploads import coverage_notes, dataset_for
     from tbdx_core.tables.reading import read_file

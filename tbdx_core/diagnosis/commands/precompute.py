@@ -7,6 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from tbdx_core.base import locations
+from tbdx_core.base.messages import plural, say
 from tbdx_core.diagnosis.commands import options
 from tbdx_core.display.console import note, progress_bar
 
@@ -40,9 +41,30 @@ def precompute(
     folder, stan = output or locations.precomputed(), engine_named(engine)
     with progress_bar() as report:
         sets = rebuild.precompute(
-            inputs, year, folder, stan, workers, lambda done, total: report("Fitting", done / total)
+            inputs,
+            year,
+            folder,
+            stan,
+            workers,
+            lambda done, total: report(say("Fitting"), done / total),
         )
     for each in sets:
         if each.unconverged:
-            note(f"Unconverged, {each.spec} at {each.prevalence}: {', '.join(each.unconverged)}.")
-    note(f"Wrote {sum(len(each.fits) for each in sets):,} fits for {year} to {folder}.")
+            note(
+                say(
+                    "Unconverged, {spec} at {prevalence}: {areas}.",
+                    spec=each.spec,
+                    prevalence=each.prevalence,
+                    areas=", ".join(each.unconverged),
+                )
+            )
+    fits = sum(len(each.fits) for each in sets)
+    note(
+        plural(
+            "Wrote {count:,} fit for {year} to {folder}.",
+            "Wrote {count:,} fits for {year} to {folder}.",
+            fits,
+            year=year,
+            folder=folder,
+        )
+    )

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from tbdx_core.base.messages import Text, first_few, joined, say
 from tbdx_core.diagnosis.inputs.flags import Flag
 from tbdx_core.diagnosis.model.priors import RECONSTRUCTED
 from tbdx_core.display.console import note, print_table
@@ -10,14 +11,25 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def print_estimates(table: "pd.DataFrame", notes: list[str]) -> None:
+def print_estimates(table: "pd.DataFrame", notes: list[Text]) -> None:
     for text in notes:
         note(text)
-    note(f"Model estimates with 95% intervals, which depend on the prevalence. {RECONSTRUCTED}")
+    note(
+        joined(
+            [
+                say("Model estimates with 95% intervals, which depend on the prevalence."),
+                RECONSTRUCTED,
+            ]
+        )
+    )
     flagged = table.loc[table["flag"] != "", ["name", "flag"]].drop_duplicates()
     for flag in Flag:
         names = [name for name, text in flagged.to_numpy() if flag in text.split("; ")]
         if flag.is_serious and names:
-            more = f" and {len(names) - 5} more" if len(names) > 5 else ""
-            note(f"{', '.join(names[:5])}{more}: {flag}. {flag.explanation}")
+            areas = first_few(names[:5], len(names))
+            note(
+                joined(
+                    [say("{areas}: {warning}.", areas=areas, warning=flag.label), flag.explanation]
+                )
+            )
     print_table(table)

@@ -9,6 +9,7 @@ from tbdx_core.base import language
 from tbdx_core.base.messages import (
     Text,
     in_english,
+    say,
 )
 from tbdx_core.base.quantity import Quantity
 from tbdx_core.diagnosis.analysis.view import View
@@ -60,7 +61,13 @@ def choice(
 
 def measure_choice(label: Text, value: str, edit: Edit[str]) -> None:
     choice(
-        label, {name: f"{each.label} ({each.term})" for name, each in MEASURES.items()}, value, edit
+        label,
+        {
+            name: say("{label} ({term})", label=each.label, term=each.term)
+            for name, each in MEASURES.items()
+        },
+        value,
+        edit,
     )
 
 

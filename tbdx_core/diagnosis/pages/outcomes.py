@@ -1,8 +1,11 @@
 """One area's outcomes today: the answer, the flow, and how each step performs."""
 
+from typing import NamedTuple
+
 import streamlit as st
 
 from tbdx_core.base.interval import Estimate
+from tbdx_core.base.messages import Message, Number, plural, say
 from tbdx_core.diagnosis.analysis.estimates import Estimates
 from tbdx_core.diagnosis.analysis.tables import estimates_table, inputs_table
 from tbdx_core.diagnosis.charts.flow import FLOW_MEASURES, flow, icon_array
@@ -25,6 +28,40 @@ _STEPS = (
 )
 
 
+class _HundredPeople(NamedTuple):
+    title: Message
+    between: Message
+    alt: Message
+    wrong: Message
+    right: Message
+
+
+_HUNDREDS = {
+    "false_positive": _HundredPeople(
+        say("Of 100 people diagnosed"),
+        say("Between {low} and {high} don't have TB."),
+        plural(
+            "Of 100 people diagnosed, about {count} doesn't have TB.",
+            "Of 100 people diagnosed, about {count} don't have TB.",
+            0,
+        ),
+        plural("{count} doesn't have TB", "{count} don't have TB", 0),
+        plural("{count} has TB", "{count} have TB", 0),
+    ),
+    "false_negative": _HundredPeople(
+        say("Of 100 people evaluated who have TB"),
+        say("Between {low} and {high} are missed."),
+        plural(
+            "Of 100 people evaluated who have TB, about {count} is missed.",
+            "Of 100 people evaluated who have TB, about {count} are missed.",
+            0,
+        ),
+        plural("{count} is missed", "{count} are missed", 0),
+        plural("{count} is diagnosed", "{count} are diagnosed", 0),
+    ),
+}
+
+
 def answer(results: Estimates, area: str) -> None:
     blocks.headline(key_messages.answer(results, area), prevalence_caveat(results.settings))
     warnings(results, area)
@@ -45,14 +82,20 @@ def warnings(results: Estimates, area: str) -> None:
 def flow_to_outcomes(results: Estimates, area: str) -> None:
     clinical = share(results.of(area, "clinical_share_of_false_positives"))
     blocks.heading(
-        "What becomes of the people evaluated",
-        f"Of the wrong diagnoses, {clinical} are made clinically, without a positive test. The "
-        "number evaluated follows from the assumed prevalence.",
+        say("What becomes of the people evaluated"),
+        say(
+            "Of the wrong diagnoses, {share} are made clinically, without a positive test. The "
+            "number evaluated follows from the assumed prevalence.",
+            share=clinical,
+        ),
     )
     exhibits.chart(
         flow(results.several(area, FLOW_MEASURES)),
-        "People evaluated, split by whether they have TB and then by their diagnosis. "
-        f"{clinical.value} of wrong diagnoses are clinical.",
+        say(
+            "People evaluated, split by whether they have TB and then by their diagnosis. {share} "
+            "of wrong diagnoses are clinical.",
+            share=clinical.value,
+        ),
         "flow",
     )
     exhibits.csv_download(lambda: estimates_table(results, [area]), "estimates")
@@ -60,50 +103,42 @@ def flow_to_outcomes(results: Estimates, area: str) -> None:
 
 def hundred_people(results: Estimates, area: str) -> None:
     found = results.of(area, "sensitivity")
-    missed = Estimate(1 - found.centre, 1 - found.hi, 1 - found.lo)
-    arrays = (
-        (
-            "Of 100 people diagnosed",
-            results.of(area, "fdr"),
-            "false_positive",
-            "don't have TB",
-            "have TB",
-        ),
-        (
-            "Of 100 people evaluated who have TB",
-            missed,
-            "false_negative",
-            "are missed",
-            "are diagnosed",
-        ),
-    )
-    for column, (title, part, measure, wrong, right) in zip(st.columns(2), arrays, strict=True):
+    shares = (results.of(area, "fdr"), Estimate(1 - found.centre, 1 - found.hi, 1 - found.lo))
+    for column, (measure, words), part in zip(
+        st.columns(2), _HUNDREDS.items(), shares, strict=True
+    ):
         with column:
-            low, high = round(100 * part.lo), round(100 * part.hi)
-            blocks.heading(title, f"Between {low} and {high} {wrong}.")
-            alt = f"{title}, about {round(100 * part.centre)} {wrong}."
-            exhibits.chart(icon_array(part.centre, measure, wrong, right), alt, f"icons-{measure}")
+            blocks.heading(
+                words.title, words.between.of(low=round(100 * part.lo), high=round(100 * part.hi))
+            )
+            exhibits.chart(
+                icon_array(part.centre, measure, words.wrong, words.right),
+                words.alt.of(count=round(100 * part.centre)),
+                f"icons-{measure}",
+            )
 
 
 def reported(results: Estimates, area: str) -> None:
     confirmed, clinical, hiv, rapid = results.data.inputs(area)
-    blocks.heading("What was reported", "The model's only inputs. The diagnoses are pulmonary.")
+    blocks.heading(
+        say("What was reported"), say("The model's only inputs. The diagnoses are pulmonary.")
+    )
     blocks.table(
         [
-            "Confirmed by a test",
-            "Diagnosed clinically",
-            "Share confirmed",
-            "HIV-positive",
-            "Had a rapid test",
+            say("Confirmed by a test"),
+            say("Diagnosed clinically"),
+            say("Share confirmed"),
+            say("HIV-positive"),
+            say("Had a rapid test"),
         ],
         [
             [
                 whole(confirmed),
                 whole(clinical),
-                *(f"{x:.1%}" for x in (confirmed / (confirmed + clinical), hiv, rapid)),
+                *(Number(x, ".1%") for x in (confirmed / (confirmed + clinical), hiv, rapid)),
             ]
         ],
-        "Reported inputs",
+        say("Reported inputs"),
         text_columns=5,
     )
     exhibits.csv_download(lambda: inputs_table(results.settings, area), "reported")
@@ -111,11 +146,11 @@ def reported(results: Estimates, area: str) -> None:
 
 def step_accuracy(results: Estimates, area: str) -> None:
     blocks.small(
-        "A smear or rapid test comes first. Those who test negative are judged clinically."
+        say("A smear or rapid test comes first. Those who test negative are judged clinically.")
     )
     blocks.table(
-        ["Measure", "Estimate (95% interval)"],
+        [say("Measure"), say("Estimate (95% interval)")],
         [[with_term(name), write(results.of(area, name), name)] for name in _STEPS],
-        "The accuracy of each step",
+        say("The accuracy of each step"),
     )
     exhibits.csv_download(lambda: estimates_table(results, [area], _STEPS), "steps")

@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from tbdx_core.base.interval import ESTIMATE_COLUMNS, Estimate
+from tbdx_core.base.messages import Message, Text, joined, say
 from tbdx_core.diagnosis.analysis.estimates import Estimates
 from tbdx_core.diagnosis.analysis.tables import comparison_table, estimates_table, inputs_table
 from tbdx_core.diagnosis.analysis.uploads import coverage_notes
@@ -16,8 +17,16 @@ from tbdx_core.diagnosis.charts import places
 from tbdx_core.diagnosis.inputs.flags import Flag
 from tbdx_core.diagnosis.model.measures import MEASURES
 from tbdx_core.diagnosis.pages import controls, state
-from tbdx_core.diagnosis.reports.measures import colour, tick_format, with_term, write
+from tbdx_core.diagnosis.reports.measures import (
+    colour,
+    labelled,
+    per_100k,
+    tick_format,
+    with_term,
+    write,
+)
 from tbdx_core.display.numbers import number
+from tbdx_core.display.wording import tr
 from tbdx_core.widgets import blocks, exhibits, navigation
 
 _RANKED, _TABULATED = 13, 200
@@ -36,39 +45,42 @@ def compare(view: View, results: Estimates, with_map: bool) -> None:
     can_be_rate = MEASURES[view.measure].kind == "count" and data.areas["population"].notna().any()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         controls.measure_choice(
-            "Compare by",
+            say("Compare by"),
             view.measure,
             lambda view, name: replace(view, measure=name),
         )
         controls.toggle(
-            "Per 100 000 people",
+            say("Per 100 000 people"),
             view.per_population,
             lambda view, is_on: replace(view, per_population=is_on),
             disabled=not can_be_rate,
-            help="For counts, where the population is known.",
+            help=tr("For counts, where the population is known."),
         )
     as_rate = view.per_population and can_be_rate
     table = comparison_table(results, group, view.measure, per_population=as_rate)
     if table.empty:
-        blocks.notice("No population is known for these areas.", "info")
+        blocks.notice(say("No population is known for these areas."), "info")
         return
-    labelled = for_charts(table, view.measure, as_rate=as_rate)
+    drawn = for_charts(labelled(table, data), view.measure, as_rate=as_rate)
     hue, ticks = colour(view.measure), tick_format(view.measure)
-    what = MEASURES[view.measure].label + (" per 100 000" if as_rate else "")
+    what = per_100k(MEASURES[view.measure].label) if as_rate else MEASURES[view.measure].label
     has_map = with_map and data.is_countries
     columns = st.columns([3, 2]) if has_map else [st.container()]
     if has_map:
         with columns[0]:
             exhibits.chart(
-                places.world_map(labelled, hue, ticks), f"{what}, by country.", "map", open_area
+                places.world_map(drawn, hue, ticks),
+                say("{measure}, by country.", measure=what),
+                "map",
+                open_area,
             )
     with columns[-1]:
         is_shown = [row < _RANKED or code == view.area for row, code in enumerate(table["area"])]
-        alt = f"{what} is highest in {table['name'].iloc[0]}."
+        alt = say("{measure} is highest in {area}.", measure=what, area=drawn["name"].iloc[0])
         exhibits.chart(
-            places.ranking(labelled[is_shown], hue, ticks, view.area), alt, "ranking", open_area
+            places.ranking(drawn[is_shown], hue, ticks, view.area), alt, "ranking", open_area
         )
-    blocks.small(" ".join(_captions(view, labelled, data.name(group), has_map)))
+    blocks.small(joined(_captions(view, drawn, data.label(group), has_map)))
     exhibits.csv_download(table, "comparison")
 
 
@@ -77,18 +89,38 @@ def open_area(code: str) -> None:
     navigation.go_to("country")
 
 
-def _captions(view: View, table: pd.DataFrame, group: str, has_map: bool) -> list[str]:
+def _captions(view: View, table: pd.DataFrame, group: Text, has_map: bool) -> list[Message]:
     data, codes = view.settings.dataset, table["area"].tolist()
-    captions = [f"{group}: the highest {min(_RANKED, len(codes))}, with 95% intervals."]
+    captions = [
+        say(
+            "{group}: the highest {shown}, with 95% intervals.",
+            group=group,
+            shown=min(_RANKED, len(codes)),
+        )
+    ]
     if view.area in codes:
         captions.append(
-            f"{view.area_name} is number {codes.index(view.area) + 1} of {len(codes):,}."
+            say(
+                "{area} is number {rank} of {total:,}.",
+                area=view.area_name,
+                rank=codes.index(view.area) + 1,
+                total=len(codes),
+            )
         )
-    captions.append(f"Click any {data.noun} to open it.")
+    captions.append(
+        data.wording(say("Click any country to open it."), say("Click any area to open it."))
+    )
     if (table["warning"] != "").any():
-        captions.append(f"⚠ marks a doubtful estimate: open that {data.noun} to see why.")
+        captions.append(
+            data.wording(
+                say("⚠ marks a doubtful estimate: open that country to see why."),
+                say("⚠ marks a doubtful estimate: open that area to see why."),
+            )
+        )
     if has_map:
-        captions.append("Grey has no estimate here. Borders imply no opinion on any territory.")
+        captions.append(
+            say("Grey has no estimate here. Borders imply no opinion on any territory.")
+        )
     return captions
 
 
@@ -103,7 +135,8 @@ def for_charts(
             for each in values
         ],
         warning=[
-            Flag.listed(f for f in Flag.parse(text) if f.is_serious) for text in table["flag"]
+            "; ".join(str(f.label) for f in Flag.parse(text) if f.is_serious)
+            for text in table["flag"]
         ],
     )
 
@@ -112,14 +145,20 @@ def outcomes_table(results: Estimates, codes: Sequence[str], name: str) -> None:
     """The paper's Table 2."""
     rows = [
         [
-            results.data.name(code) + (" ⚠" if _is_doubtful(results, code) else ""),
+            joined([results.data.label(code), "⚠" if _is_doubtful(results, code) else ""]),
             *(write(results.of(code, measure), measure) for measure in _TABLE_2),
         ]
         for code in codes[:_TABULATED]
     ]
-    blocks.table(["Area", *map(with_term, _TABLE_2)], rows, "People with each outcome")
+    blocks.table([say("Area"), *map(with_term, _TABLE_2)], rows, say("People with each outcome"))
     if len(codes) > _TABULATED:
-        blocks.small(f"The first {_TABULATED} of {len(codes):,}. The download has them all.")
+        blocks.small(
+            say(
+                "The first {shown} of {total:,}. The download has them all.",
+                shown=_TABULATED,
+                total=len(codes),
+            )
+        )
     exhibits.csv_download(lambda: estimates_table(results, codes), name)
 
 
@@ -133,14 +172,26 @@ def notifications(view: View) -> None:
     group = data.surrounding_group(view.area)
     inputs = inputs_table(view.settings, group)
     blocks.small(
-        f"Each circle is one {data.noun}, sized by its diagnoses. Above the dotted line, most "
-        "diagnoses are clinical. A count of zero cannot be drawn on these scales."
+        joined(
+            [
+                data.wording(
+                    say("Each circle is one country, sized by its diagnoses."),
+                    say("Each circle is one area, sized by its diagnoses."),
+                ),
+                say(
+                    "Above the dotted line, most diagnoses are clinical. A count of zero cannot be "
+                    "drawn on these scales."
+                ),
+            ]
+        )
     )
     drawn = inputs[(inputs["confirmed"] > 0) & (inputs["clinical"] > 0)]
     if len(drawn):
-        figure = places.confirmed_against_clinical(drawn, not math.isnan(data.population(group)))
+        figure = places.confirmed_against_clinical(
+            labelled(drawn, data), not math.isnan(data.population(group))
+        )
         exhibits.chart(
-            figure, "Confirmed against clinical diagnoses, as reported.", "reported", open_area
+            figure, say("Confirmed against clinical diagnoses, as reported."), "reported", open_area
         )
     exhibits.csv_download(inputs, "reported")
     for note in coverage_notes(data):
@@ -151,12 +202,18 @@ def invite_to_choose(view: View) -> None:
     """The Country page works for a group too, but people come to it for one of its members."""
     data = view.settings.dataset
     if view.area in data.groups:
+        names = {code: str(data.label(code)) for code in data.members(view.area)}
         st.selectbox(
-            f"Open one {data.noun}",
-            sorted(data.members(view.area), key=data.name),
+            str(data.wording(say("Open one country"), say("Open one area"))),
+            sorted(names, key=names.__getitem__),
             None,
-            data.name,
-            placeholder=f"Choose one {data.noun}. Until then, this page shows the whole group.",
+            names.__getitem__,
+            placeholder=str(
+                data.wording(
+                    say("Choose one country. Until then, this page shows the whole group."),
+                    say("Choose one area. Until then, this page shows the whole group."),
+                )
+            ),
             label_visibility="collapsed",
             key=state.bind(
                 "member",

@@ -5,6 +5,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from tbdx_core.base.messages import plural, say
 from tbdx_core.diagnosis.analysis import roc_fit
 from tbdx_core.diagnosis.analysis.rates import roc_band, roc_points
 from tbdx_core.diagnosis.analysis.view import View
@@ -15,6 +16,7 @@ from tbdx_core.diagnosis.model.studies import STUDIES, Study
 from tbdx_core.diagnosis.pages import controls
 from tbdx_core.display.fit_bundle import fit_bundle
 from tbdx_core.display.numbers import number
+from tbdx_core.display.wording import labelling, tr
 from tbdx_core.jobs.job import State
 from tbdx_core.sampling.stored_fit import StoredFit
 from tbdx_core.tables.reading import frame_sheet, read_sheets
@@ -33,33 +35,36 @@ def show(view: View) -> None:
 
 def _start(view: View) -> None:
     blocks.small(
-        "Each row is a study of people whose first test was negative: clinicians' true positives, "
-        "false negatives, false positives and true negatives against culture. Fit the listed "
-        "studies, or edit the rows, or upload your own with the same headers."
+        say(
+            "Each row is a study of people whose first test was negative: clinicians' true "
+            "positives, "
+            "false negatives, false positives and true negatives against culture. Fit the listed "
+            "studies, or edit the rows, or upload your own with the same headers."
+        )
     )
     listed = pd.DataFrame(
         [(s.name, *s.counts) for s in STUDIES if s.counts], columns=["study", *CELLS]
     )
     grid, options = st.columns([3, 2])
     with options:
-        file = st.file_uploader("Your own studies")
+        file = st.file_uploader(tr("Your own studies"))
         first_test = st.radio(
-            "Their first test",
+            tr("Their first test"),
             list(roc_fit.FIRST_TESTS),
-            format_func=roc_fit.FIRST_TESTS.__getitem__,
+            format_func=labelling(roc_fit.FIRST_TESTS),
             horizontal=True,
         )
     with grid:
         edited = st.data_editor(
-            listed, num_rows="dynamic", hide_index=True, disabled=bool(file), alt="The studies"
+            listed, num_rows="dynamic", hide_index=True, disabled=bool(file), alt=tr("The studies")
         )
     studies = read_studies(read_sheets(file.getvalue()) if file else [frame_sheet(edited)])
-    what = f"{len(studies)} {'study' if len(studies) == 1 else 'studies'}"
-    if st.button(f"Fit a curve to {what}", type="primary"):
+    number_of = len(studies)
+    label = plural("Fit a curve to {count} study", "Fit a curve to {count} studies", number_of)
+    if st.button(str(label), type="primary"):
+        title = plural("ROC curve from {count} study", "ROC curve from {count} studies", number_of)
         request = roc_fit.roc_request(studies, first_test, view.settings.priors, view.settings.seed)
-        job_list.select(
-            roc_fit.TASK, runner().submit(roc_fit.TASK, request, f"ROC curve from {what}")
-        )
+        job_list.select(roc_fit.TASK, runner().submit(roc_fit.TASK, request, title))
 
 
 def _result(stored: StoredFit) -> None:
@@ -77,43 +82,51 @@ def _result(stored: StoredFit) -> None:
             figure = fitted_roc(band, roc_points(Priors.of().curve), studies)
             exhibits.chart(
                 figure,
-                "The fitted curve with its 95% band, beside the published one.",
+                say("The fitted curve with its 95% band, beside the published one."),
                 "fitted-roc",
             )
             exhibits.csv_download(band, "fitted-roc")
         with numbers:
             _numbers(stored, curve)
-    with st.expander("Diagnostics"):
+    with st.expander(tr("Diagnostics")):
         fit_checks.diagnostics(fit, roc_fit.LABELS)
 
 
 def _numbers(stored: StoredFit, curve: roc_fit.FittedCurve) -> None:
     rows = [[roc_fit.LABELS[name], number(estimate)] for name, estimate in curve.estimates.items()]
-    blocks.table(["Parameter", "Estimate (95% interval)"], rows, "The fitted curve")
-    blocks.small("The curve allows for culture-negative TB, which the plotted studies do not.")
+    blocks.table([say("Parameter"), say("Estimate (95% interval)")], rows, say("The fitted curve"))
+    blocks.small(say("The curve allows for culture-negative TB, which the plotted studies do not."))
     if not curve.slope_is_determined:
         blocks.notice(
-            "These studies are too few, or too alike, to determine the slope. It comes mostly from "
-            "its prior, so trust the curve only near the studies."
+            say(
+                "These studies are too few, or too alike, to determine the slope. It comes mostly "
+                "from "
+                "its prior, so trust the curve only near the studies."
+            )
         )
     if curve.is_clipped:
         blocks.notice(
-            "The fit is outside the range that assumptions allow. The nearest is offered."
+            say("The fit is outside the range that assumptions allow. The nearest is offered.")
         )
     a, b, spread = curve.assumptions.values()
     blocks.small(
-        f"As an assumption: a = {a:g} (sd {spread:g}, with the variation between studies), b = "
-        f"{b:g}."
+        say(
+            "As an assumption: a = {a:g} (sd {spread:g}, with the variation between studies), b = "
+            "{b:g}.",
+            a=a,
+            spread=spread,
+            b=b,
+        )
     )
     controls.action(
-        "Use this curve", partial(View.assuming, assumptions=curve.assumptions), type="primary"
+        say("Use this curve"), partial(View.assuming, assumptions=curve.assumptions), type="primary"
     )
     summary = pd.DataFrame(
         [{"parameter": name, **each.as_columns()} for name, each in curve.estimates.items()]
     )
     exhibits.csv_download(summary, "roc-summary")
     exhibits.download(
-        "Draws, code, data and seed",
+        say("Draws, code, data and seed"),
         lambda: fit_bundle(stored.fit, {"summary": summary}),
         "tbdx-roc.zip",
         "application/zip",

@@ -7,6 +7,7 @@ import streamlit as st
 
 from tbdx_core.base import locations
 from tbdx_core.base.errors import TbdxError
+from tbdx_core.base.messages import Text, joined, say
 from tbdx_core.diagnosis.analysis.estimates import Estimates, estimates
 from tbdx_core.diagnosis.analysis.posterior import MANY_AREAS, posterior
 from tbdx_core.diagnosis.analysis.settings import Settings
@@ -15,7 +16,8 @@ from tbdx_core.diagnosis.inputs.dataset import ALL
 from tbdx_core.diagnosis.model.priors import RECONSTRUCTED
 from tbdx_core.diagnosis.model.scenarios import TODAY, matching_preset
 from tbdx_core.diagnosis.pages import controls, sidebar, state
-from tbdx_core.diagnosis.reports.sentences import CREDIT, changed_assumptions
+from tbdx_core.diagnosis.reports.sentences import CREDIT, changed_assumptions, draws_source
+from tbdx_core.display.wording import tr
 from tbdx_core.widgets import blocks, navigation, visitor
 from tbdx_core.widgets.languages import adopt_visitors_language
 
@@ -38,12 +40,12 @@ def page(shows_estimates: bool = True) -> Iterator[View]:
             navigation.arrive_at_the_top()
         _status(view, notices, shows_estimates)
     except TbdxError as error:
-        blocks.notice(str(error), "error")
+        blocks.notice(error.message, "error")
         st.stop()
     with blocks.reporting_errors():
         yield view
     st.space("small")
-    blocks.small(f"{CREDIT} {RECONSTRUCTED}")
+    blocks.small(joined([CREDIT, RECONSTRUCTED]))
 
 
 def results(settings: Settings, within: str = ALL) -> Estimates:
@@ -52,7 +54,9 @@ def results(settings: Settings, within: str = ALL) -> Estimates:
         bar = st.empty()
 
         def advance(done: int, total: int) -> None:
-            bar.progress(done / total, f"Fitting area {done:,} of {total:,}")
+            bar.progress(
+                done / total, tr("Fitting area {done:,} of {total:,}", done=done, total=total)
+            )
 
         posterior(settings, within, advance)
         bar.empty()
@@ -61,33 +65,38 @@ def results(settings: Settings, within: str = ALL) -> Estimates:
 
 def say_why_left_out(view: View) -> None:
     why = view.settings.dataset.why_left_out(view.area)
-    blocks.headline(why, "Choose another area or year in the sidebar.")
+    blocks.headline(why, say("Choose another area or year in the sidebar."))
 
 
-def _status(view: View, notices: list[str], shows_estimates: bool) -> None:
+def _status(view: View, notices: list[Text], shows_estimates: bool) -> None:
     settings, data = view.settings, view.settings.dataset
     changed = changed_assumptions(settings)
     if settings.fit:
-        changed.append(f"Your Stan fit of {data.name(settings.fit.area)}")
+        changed.append(say("Your Stan fit of {area}", area=data.label(settings.fit.area)))
     if settings.levers != TODAY:
         preset = matching_preset(settings.levers)
-        changed.append(f"On Scenarios: {preset.label if preset else 'your own levers'}")
+        changed.append(
+            say("On Scenarios: {scenario}", scenario=preset.label)
+            if preset
+            else say("On Scenarios: your own levers")
+        )
     if view.what_if:
-        changed.append("On Error rates: what-if values")
-    plain = [] if view.upload else [data.source]
+        changed.append(say("On Error rates: what-if values"))
+    plain = [] if view.upload else [data.source_label]
     with st.container():  # always there, so that the widgets below it keep their places
         if shows_estimates and view.area not in data.left_out:
-            plain.append("From " + results(settings.today, view.area).method(view.area))
+            source = draws_source(results(settings.today, view.area), view.area)
+            plain.append(say("From {source}", source=source))
         with st.container(horizontal=True, wrap=False, vertical_alignment="center", gap="xsmall"):
-            blocks.chips(plain, [data.source] * bool(view.upload) + changed)
+            blocks.chips(plain, [data.source_label] * bool(view.upload) + changed)
             if view.upload:
-                controls.action("Back to WHO's data", lambda view: view.with_upload(None))
+                controls.action(say("Back to WHO's data"), lambda view: view.with_upload(None))
             if changed:
                 controls.action(
-                    "Reset",
+                    say("Reset"),
                     View.reset,
                     icon=":material/restart_alt:",
-                    help="Return to the published assumptions and today's practice.",
+                    help=tr("Return to the published assumptions and today's practice."),
                 )
         for text in notices:
             blocks.notice(text)

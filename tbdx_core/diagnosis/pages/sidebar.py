@@ -4,6 +4,8 @@ from functools import partial
 
 import streamlit as st
 
+from tbdx_core.base.messages import say
+from tbdx_core.base.quantity import percentage
 from tbdx_core.diagnosis.analysis.rates import roc_points
 from tbdx_core.diagnosis.analysis.saved import save
 from tbdx_core.diagnosis.analysis.suggestions import suggestions
@@ -24,6 +26,7 @@ from tbdx_core.diagnosis.pages import controls
 from tbdx_core.diagnosis.reports.brief import brief
 from tbdx_core.diagnosis.reports.sentences import suggestion_words
 from tbdx_core.display.downloads import workbook
+from tbdx_core.display.wording import tr
 from tbdx_core.widgets import blocks, exhibits
 
 ROC = ("roc_a", "roc_b")
@@ -34,25 +37,27 @@ def show(view: View) -> None:
     _place_and_time(view)
     if view.area in view.settings.dataset.names:
         exhibits.download(
-            "Two-page brief",
+            say("Two-page brief"),
             lambda: brief(view.settings, view.area, view.pins).encode(),
             "tbdx-brief.html",
             "text/html",
         )
-    blocks.heading("Assumptions", "What we believe about today. To change practice, use Scenarios.")
+    blocks.heading(
+        say("Assumptions"), say("What we believe about today. To change practice, use Scenarios.")
+    )
     _prevalence(view)
     controls.choice(
-        "Specification",
+        say("Specification"),
         {name: spec.label for name, spec in SPECIFICATIONS.items()},
         view.settings.spec,
         lambda view, spec: view.with_settings(view.settings.with_spec(spec)),
-        help="The paper's main analysis, or one of its four alternative sets of assumptions.",
+        help=tr("The paper's main analysis, or one of its four alternative sets of assumptions."),
     )
     for name in ROC:
         assumption_slider(view, name)
     exhibits.chart(
         assumed_roc(roc_points(view.settings.priors.curve), roc_points(Priors.of().curve)),
-        "The assumed accuracy of clinical diagnosis, beside the published curve (dotted).",
+        say("The assumed accuracy of clinical diagnosis, beside the published curve (dotted)."),
         "assumed-roc",
     )
     _other_priors(view)
@@ -70,14 +75,14 @@ def assumption_slider(view: View, name: str, key: str = "") -> None:
 
 def _place_and_time(view: View) -> None:
     data = view.settings.dataset
-    areas = {code: data.names[code] for code in data.areas.index}
-    areas |= {code: f"{area.name} (no estimate)" for code, area in data.left_out.items()}
-    options = {code: group.name for code, group in data.groups.items()}
+    areas = {code: str(data.label(code)) for code in data.areas.index}
+    areas |= {code: tr("{area} (no estimate)", area=data.label(code)) for code in data.left_out}
+    options = {code: str(data.label(code)) for code in data.groups}
     options |= dict(sorted(areas.items(), key=lambda item: item[1].casefold()))
-    controls.choice("Area", options, view.area, View.opening)
+    controls.choice(say("Area"), options, view.area, View.opening)
     if data.year and len(view.years) > 1:
         controls.choice(
-            "Year", {year: str(year) for year in view.years[::-1]}, data.year, View.with_year
+            say("Year"), {year: str(year) for year in view.years[::-1]}, data.year, View.with_year
         )
 
 
@@ -88,25 +93,31 @@ def _prevalence(view: View) -> None:
     chosen = view.settings.prevalence
     controls.slider(PREVALENCE, chosen or BASE_CASE, set_to, disabled=chosen is None)
     controls.toggle(
-        "Prevalence is uncertain",
+        say("Prevalence is uncertain"),
         chosen is None,
         lambda view, is_on: set_to(view, None if is_on else BASE_CASE),
-        help="Mix all levels from 5% to 50%, weighted as in published studies. The intervals widen "
-        "to include the largest unknown.",
+        help=tr(
+            "Mix all levels from 5% to 50%, weighted as in published studies. The intervals widen "
+            "to include the largest unknown."
+        ),
     )
     for number, hint in enumerate(suggestions(view.settings, view.area)):
         blocks.small(suggestion_words(hint))
         if hint.setting:
             use = partial(set_to, prevalence=hint.setting)
-            controls.action(f"Use {PREVALENCE.show(hint.setting)}", use, key=f"suggestion-{number}")
+            controls.action(
+                say("Use {prevalence}", prevalence=percentage(hint.setting)),
+                use,
+                key=f"suggestion-{number}",
+            )
 
 
 def _other_priors(view: View) -> None:
-    folded = st.expander("Other priors", key="other-priors", on_change="rerun")
+    folded = st.expander(tr("Other priors"), key="other-priors", on_change="rerun")
     if folded.open:
         with folded:
             blocks.small(RECONSTRUCTED)
-            spreads = st.toggle("Set their spreads too", key="spreads", persist_state="session")
+            spreads = st.toggle(tr("Set their spreads too"), key="spreads", persist_state="session")
             for name, parameter in PARAMETERS.items():
                 if name not in ROC:
                     assumption_slider(view, name)
@@ -115,22 +126,27 @@ def _other_priors(view: View) -> None:
 
 
 def _take_away(view: View) -> None:
-    blocks.heading("Take it away", "The address bar holds these settings, ready to share.")
+    blocks.heading(
+        say("Take it away"), say("The address bar holds these settings, ready to share.")
+    )
     with st.container(gap=None):
         if view.area in view.settings.dataset.names:
             scenarios = (view.settings.levers, *view.pins)
             exhibits.download(
-                "Workbook of all tables",
+                say("Workbook of all tables"),
                 lambda: workbook(all_tables(view.settings, view.area, scenarios)),
                 "tbdx.xlsx",
                 _WORKBOOK,
             )
         exhibits.download(
-            "Save this analysis", lambda: save(view), "analysis.tbdx", "application/octet-stream"
+            say("Save this analysis"),
+            lambda: save(view),
+            "analysis.tbdx",
+            "application/octet-stream",
         )
     st.toggle(
-        "CSV with semicolons",
+        tr("CSV with semicolons"),
         key=exhibits.SEMICOLONS,
         persist_state="session",
-        help="Semicolons and decimal commas, for Excel in French, Spanish or Portuguese.",
+        help=tr("Semicolons and decimal commas, for Excel in French, Spanish or Portuguese."),
     )

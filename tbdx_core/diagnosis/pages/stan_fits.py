@@ -1,10 +1,13 @@
 """Starting a Stan fit of one area, and reading the result."""
 
+from collections.abc import Callable
 from dataclasses import asdict, replace
 from functools import partial
 
 import streamlit as st
 
+from tbdx_core.base.messages import Phrase, Text, joined, say
+from tbdx_core.base.quantity import percentage
 from tbdx_core.diagnosis.analysis.estimates import estimates
 from tbdx_core.diagnosis.analysis.fit_task import TASK, FitRequest
 from tbdx_core.diagnosis.analysis.fresh_fits import (
@@ -19,13 +22,12 @@ from tbdx_core.diagnosis.analysis.view import View
 from tbdx_core.diagnosis.fitting.area import form
 from tbdx_core.diagnosis.model.cascade import FITTED_LABELS
 from tbdx_core.diagnosis.model.prevalence import BASE_CASE
-from tbdx_core.diagnosis.model.priors import PREVALENCE
 from tbdx_core.diagnosis.pages import controls, outcomes, state
 from tbdx_core.diagnosis.reports.measures import with_term, write
-from tbdx_core.diagnosis.reports.sentences import changed_assumptions
+from tbdx_core.diagnosis.reports.sentences import changed_assumptions, draws_source
 from tbdx_core.display import fit_charts as charts
 from tbdx_core.display.fit_bundle import fit_bundle
-from tbdx_core.display.wording import sentence_case
+from tbdx_core.display.wording import sentence_case, tr
 from tbdx_core.jobs.job import Job
 from tbdx_core.sampling.stored_fit import StoredFit
 from tbdx_core.widgets import blocks, exhibits, fit_checks, job_list, navigation
@@ -34,16 +36,29 @@ from tbdx_core.widgets.visitor import runner
 _COMPARED = ("false_positive", "false_negative", "fdr", "for", "sensitivity", "evaluated")
 
 
+_FORMS = {
+    "sheared": say("Sampled in the sheared form."),
+    "direct": say("Sampled in the direct form."),
+}
+
+
 def start_form(view: View, then_go_to_fits: bool = False) -> None:
     data = view.settings.data
     if view.area not in data.areas.index:
         blocks.notice(
-            f"A fit is for one {data.noun}. Choose one under Area, in the sidebar.", "info"
+            data.wording(
+                say("A fit is for one country. Choose one under Area, in the sidebar."),
+                say("A fit is for one area. Choose one under Area, in the sidebar."),
+            ),
+            "info",
         )
         return
     blocks.small(
-        f"A full Stan fit of {view.area_name} under the current assumptions: 5,000 draws in four "
-        "chains. It runs in the background. Edit the inputs first if you have newer ones."
+        say(
+            "A full Stan fit of {area} under the current assumptions: 5,000 draws in four chains. "
+            "It runs in the background. Edit the inputs first if you have newer ones.",
+            area=view.area_name,
+        )
     )
     reported = data.inputs(view.area)
     with st.form(f"fit-{hash((view.area, reported))}", border=False):
@@ -51,17 +66,17 @@ def start_form(view: View, then_go_to_fits: bool = False) -> None:
         counts = [
             column.number_input(label, 0, value=int(value))
             for column, label, value in zip(
-                columns, ("Confirmed", "Clinical"), reported, strict=False
+                columns, (tr("Confirmed"), tr("Clinical")), reported, strict=False
             )
         ]
         shares = []
         for column, label, value in zip(
-            columns[2:], ("HIV-positive, %", "Rapid test, %"), reported[2:], strict=True
+            columns[2:], (tr("HIV-positive, %"), tr("Rapid test, %")), reported[2:], strict=True
         ):
             shown = round(100 * value, 2)
             typed = column.number_input(label, 0.0, 100.0, shown, step=1.0)
             shares.append(value if typed == shown else typed / 100)  # rounding for show is no edit
-        is_submitted = st.form_submit_button("Fit in Stan", type="primary")
+        is_submitted = st.form_submit_button(tr("Fit in Stan"), type="primary")
     if is_submitted:
         with blocks.reporting_errors():
             request = fit_request(view.settings, view.area, [*counts, *shares])
@@ -72,29 +87,31 @@ def start_form(view: View, then_go_to_fits: bool = False) -> None:
                 navigation.go_to("stan_fits")
 
 
-def _title(request: FitRequest, settings: Settings) -> str:
-    assumptions = changed_assumptions(settings.with_prevalence(BASE_CASE))
-    edited = ["edited inputs"] if request.inputs != request.reported else []
-    opening = f"{request.name}{f', {request.year}' if request.year else ''}"
-    return "; ".join(
-        [opening, f"{PREVALENCE.show(request.prevalence)} prevalence", *edited, *assumptions]
-    )
+def _title(request: FitRequest, settings: Settings) -> Phrase:
+    parts = [
+        joined([settings.dataset.label(request.area), request.year], ", "),
+        say("{prevalence} prevalence", prevalence=percentage(request.prevalence)),
+        say("edited inputs") if request.inputs != request.reported else "",
+        *changed_assumptions(settings.with_prevalence(BASE_CASE)),
+    ]
+    return joined(parts, "; ")
 
 
 def result(view: View, job: Job) -> None:
     stored = StoredFit.from_bytes(job.result())
-    request = FitRequest(**stored.request)
-    blocks.heading(job.request.get("title", request.name))
+    blocks.heading(job.title)
     fit_checks.verdict(stored)
-    sections = {"Diagnostics": partial(fit_checks.diagnostics, stored.fit, FITTED_LABELS)}
+    sections: dict[Text, Callable[[], None]] = {
+        say("Diagnostics"): partial(fit_checks.diagnostics, stored.fit, FITTED_LABELS)
+    }
     if stored.fit.diagnostics.converged:
         settings = settings_of(stored, job.id, view.datasets)
         sections = {
-            "Results": partial(_results, view, stored, settings),
-            "Prior and posterior": partial(_prior_and_posterior, stored),
+            say("Results"): partial(_results, view, stored, settings),
+            say("Prior and posterior"): partial(_prior_and_posterior, stored),
             **sections,
         }
-    exhibits.lazy_tabs("fit", dict(sections))
+    exhibits.lazy_tabs("fit", sections)
 
 
 def _results(view: View, stored: StoredFit, settings: Settings) -> None:
@@ -102,35 +119,38 @@ def _results(view: View, stored: StoredFit, settings: Settings) -> None:
     area = request.area
     fresh, usual = estimates(settings, area), estimates(replace(settings, fit=None), area)
     outcomes.warnings(fresh, area)
-    other = sentence_case(usual.method(area))
-    other += ", reported inputs" * (request.inputs != request.reported)
+    other: Text = sentence_case(draws_source(usual, area))
+    if request.inputs != request.reported:
+        other = say("{source}, reported inputs", source=other)
     blocks.table(
-        ["Measure", "This fit", other],
+        [say("Measure"), say("This fit"), other],
         [
             [with_term(n), write(fresh.of(area, n), n), write(usual.of(area, n), n)]
             for n in _COMPARED
         ],
-        "The fresh fit beside the usual estimate",
+        say("The fresh fit beside the usual estimate"),
     )
     blocks.small(
-        f"95% intervals, from reconstructed priors. Sampled in the {form(stored.fit)} form."
+        joined([say("95% intervals, from reconstructed priors."), _FORMS[form(stored.fit)]])
     )
     fit_id = fresh.settings.columns()["stan_fit"]
     with st.container(horizontal=True, vertical_alignment="center"):
         is_on_screen = fitted_dataset(request, view.datasets) is not None
         if controls.action(
-            "Use this fit",
+            say("Use this fit"),
             partial(state.using_fit, fit_id=str(fit_id)),
             type="primary",
             disabled=not is_on_screen,
-            help="Show it on Country and Scenarios." if is_on_screen else "Open its data first.",
+            help=tr("Show it on Country and Scenarios.")
+            if is_on_screen
+            else tr("Open its data first."),
         ):
             navigation.go_to("country")
         exhibits.csv_download(
-            lambda: estimates_table(fresh, [area]), "fit-summary", "Summary as CSV"
+            lambda: estimates_table(fresh, [area]), "fit-summary", say("Summary as CSV")
         )
         exhibits.download(
-            "Draws, code, data and seed",
+            say("Draws, code, data and seed"),
             lambda: fit_bundle(
                 stored.fit,
                 {
@@ -147,12 +167,15 @@ def _results(view: View, stored: StoredFit, settings: Settings) -> None:
 def _prior_and_posterior(stored: StoredFit) -> None:
     table = prior_and_posterior(stored)
     blocks.small(
-        "Notifications mostly tell us how readily clinicians diagnose. The other parameters stay "
-        "near their reconstructed priors, unless the data conflict with them."
+        say(
+            "Notifications mostly tell us how readily clinicians diagnose. The other parameters "
+            "stay "
+            "near their reconstructed priors, unless the data conflict with them."
+        )
     )
     exhibits.chart(
         charts.prior_and_posterior(table),
-        "Each parameter's prior and posterior interval.",
+        say("Each parameter's prior and posterior interval."),
         "priors",
     )
     exhibits.csv_download(table, "prior-and-posterior")

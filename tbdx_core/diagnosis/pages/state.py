@@ -9,6 +9,7 @@ import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from tbdx_core.base.errors import InputError, TbdxError
+from tbdx_core.base.messages import Text, joined, say
 from tbdx_core.diagnosis.analysis.fit_task import FitRequest
 from tbdx_core.diagnosis.analysis.fresh_fits import fitted_dataset, settings_of
 from tbdx_core.diagnosis.analysis.settings import Settings
@@ -34,14 +35,14 @@ class _Session:
     """One plain object, because Streamlit may abandon a run at any access to its session state."""
 
     view: View
-    notices: list[str]
+    notices: list[Text]
     bindings: dict[str, _Binding] = field(default_factory=dict)
 
     def apply(self, edit: Callable[[View], View]) -> None:
         try:
             self.view, self.notices = edit(self.view), []
         except TbdxError as error:
-            self.notices = [str(error)]
+            self.notices = [error.message]
 
 
 def _session() -> _Session:
@@ -78,7 +79,7 @@ def bind(name: str, value: object, edit: Edit, options: object = None) -> str:
     return f"{name}-{generation}"
 
 
-def synchronise() -> tuple[View, list[str]]:
+def synchronise() -> tuple[View, list[Text]]:
     """The view, and what was wrong with the link or the last edit.
 
     The link is read on arrival and on Back or Forward. At all other times it is written.
@@ -101,24 +102,29 @@ def synchronise() -> tuple[View, list[str]]:
     return view, session.notices
 
 
-def _read_link(given: dict[str, list[str]], old: View | None) -> tuple[View, list[str]]:
+def _read_link(given: dict[str, list[str]], old: View | None) -> tuple[View, list[Text]]:
     wants_own_data, fit_ids = given.pop(OWN_DATA, None), given.pop(FIT, [])
-    start, problems = View.published(), []
+    start = View.published()
+    problems: list[Text] = []
     if old and old.upload:  # going back never throws away what the user brought
         start = View(Settings(old.settings.dataset), old.area, old.upload)
         given = {name: texts for name, texts in given.items() if name not in ("area", "year")}
     elif wants_own_data:
         problems.append(
-            "This link was made with someone's own data, which links never carry, so WHO's data "
-            "are shown. Upload the table again, or reopen a saved analysis, on the Your data page."
+            say(
+                "This link was made with someone's own data, which links never carry, so WHO's "
+                "data "
+                "are shown. Upload the table again, or reopen a saved analysis, on the Your data "
+                "page."
+            )
         )
     opened, ignored = from_link(given, start)
-    problems += [f"Part of this link was ignored. {problem}" for problem in ignored]
+    problems += [joined([say("Part of this link was ignored."), problem]) for problem in ignored]
     for fit_id in fit_ids:
         try:
             opened = using_fit(opened, fit_id).with_area(opened.area)
         except TbdxError as error:
-            problems.append(f"The link's Stan fit is not in use. {error}")
+            problems.append(joined([say("The link's Stan fit is not in use."), error.message]))
     return opened, problems
 
 
@@ -126,10 +132,12 @@ def using_fit(old: View, fit_id: str) -> View:
     """With the fit's area, data and assumptions, and the scenario that was on screen."""
     job = runner().find(fit_id)
     if job is None or job.status().state != State.DONE:
-        raise InputError("It was deleted, or belongs to another visitor.")
+        raise InputError(say("It was deleted, or belongs to another visitor."))
     stored = StoredFit.from_bytes(job.result())
     request = FitRequest(**stored.request)
     if fitted_dataset(request, old.datasets) is None:
-        raise InputError("It was made from other data than those on screen. Open those data first.")
+        raise InputError(
+            say("It was made from other data than those on screen. Open those data first.")
+        )
     settings = replace(settings_of(stored, fit_id, old.datasets), levers=old.settings.levers)
     return old.with_settings(settings).with_area(request.area)

@@ -7,8 +7,10 @@ import jinja2
 import pandas as pd
 from markupsafe import Markup
 
-from tbdx_core.base import locations
+from tbdx_core.base import language, locations
+from tbdx_core.base.messages import Message, Number, Text, joined, say
 from tbdx_core.diagnosis.analysis.estimates import Estimates, estimates
+from tbdx_core.diagnosis.analysis.posterior import DrawsSource
 from tbdx_core.diagnosis.analysis.sensitivity import prcc_table, tornado_table
 from tbdx_core.diagnosis.analysis.settings import Settings
 from tbdx_core.diagnosis.analysis.suggestions import suggestions
@@ -38,8 +40,10 @@ def brief(settings: Settings, area: str, pins: tuple[Levers, ...] = ()) -> str:
         undefined=jinja2.StrictUndefined,
     )
     return template.render(
+        say=say,
+        language=language.current(),
         style=Markup((locations.STATIC / "tbdx.css").read_text(encoding="utf-8")),
-        name=data.name(area),
+        name=data.label(area),
         year=data.year,
         answer=key_messages.answer(today, area),
         caveat=sentences.prevalence_caveat(settings),
@@ -63,41 +67,64 @@ def brief(settings: Settings, area: str, pins: tuple[Levers, ...] = ()) -> str:
         members_title=_members_title(data, area),
         members_table=_members_table(today, area, measures) if area in data.groups else "",
         scenario_table=_scenario_table(settings, area, pins),
-        reported=f"{whole(confirmed)} confirmed and {whole(clinical)} clinical pulmonary "
-        f"diagnoses; {hiv:.1%} HIV-positive; {rapid:.1%} had a rapid test. Source: {data.source}.",
-        changed=sentences.changed_assumptions(settings),
-        priors=[f"{p.label} {p.show(settings.priors[p.name])}" for p in PARAMETERS.values()],
-        method=today.method(area),
+        reported=say(
+            "{confirmed} confirmed and {clinical} clinical pulmonary diagnoses; {hiv:.1%} "
+            "HIV-positive; {rapid:.1%} had a rapid test. Source: {source}.",
+            confirmed=whole(confirmed),
+            clinical=whole(clinical),
+            hiv=hiv,
+            rapid=rapid,
+            source=data.source_label,
+        ),
+        changed=joined(sentences.changed_assumptions(settings), "; "),
+        priors=joined(
+            (sentences.set_to(p, settings.priors[p.name]) for p in PARAMETERS.values()), "; "
+        ),
+        source=sentences.draws_source(today, area),
+        is_shipped=today.sources(area) == [DrawsSource.SHIPPED],
         limits=method_notes.LIMITS,
-        credit=f"{method_notes.INDEPENDENT} Method: {method_notes.PAPER}",
+        credit=joined(
+            [method_notes.INDEPENDENT, say("Method: {citation}", citation=method_notes.PAPER)]
+        ),
     )
 
 
-def _key_messages(settings: Settings, area: str, levels: pd.DataFrame) -> list[str]:
+def _key_messages(settings: Settings, area: str, levels: pd.DataFrame) -> list[Text]:
     today = estimates(settings.today, area)
     wrong = levels[levels["measure"] == "fdr"]
     lowest, *_, highest = write_rows(wrong)
     hints = [
-        f"A hint from testing data: {sentences.suggestion_words(hint)}"
+        say("A hint from testing data: {hint}", hint=sentences.suggestion_words(hint))
         for hint in suggestions(settings, area)
         if hint.prevalence
     ]
     contrary = key_messages.contrary_evidence(settings, area)
     return [
-        f"Of all diagnoses, {share(today.of(area, 'fdr'))} are estimated to be wrong. Of those, "
-        f"{share(today.of(area, 'clinical_share_of_false_positives'))} were made clinically, "
-        "without a positive test.",
-        "Nobody knows what share of the people evaluated have TB. If it is "
-        f"{_LEVELS_SHOWN[0]:.0%}, {lowest} of diagnoses are wrong; if it is "
-        f"{_LEVELS_SHOWN[-1]:.0%}, {highest} are.",
+        say(
+            "Of all diagnoses, {wrong} are estimated to be wrong. Of those, {clinical} were made "
+            "clinically, without a positive test.",
+            wrong=share(today.of(area, "fdr")),
+            clinical=share(today.of(area, "clinical_share_of_false_positives")),
+        ),
+        say(
+            "Nobody knows what share of the people evaluated have TB. If it is {low:.0%}, {at_low} "
+            "of diagnoses are wrong; if it is {high:.0%}, {at_high} are.",
+            low=_LEVELS_SHOWN[0],
+            at_low=lowest,
+            high=_LEVELS_SHOWN[-1],
+            at_high=highest,
+        ),
         *([contrary] if contrary else hints),
         key_messages.what_matters_most(
             prcc_table(settings.today, area, ["false_positive"]),
             tornado_table(settings.today, area, "false_positive"),
         ),
         *(
-            f"{PRESETS[name].label} would mean "
-            f"{sentences.effects(_under(settings, PRESETS[name].levers, area), area)}."
+            say(
+                "{scenario} would mean {effects}.",
+                scenario=PRESETS[name].label,
+                effects=sentences.effects(_under(settings, PRESETS[name].levers, area), area),
+            )
             for name in ("full-rdt", "reduced-clinical")
         ),
     ]
@@ -107,31 +134,45 @@ def _under(settings: Settings, levers: Levers, area: str) -> Estimates:
     return estimates(replace(settings, levers=levers), area)
 
 
-def _members_title(data: Dataset, area: str) -> str:
+def _members_title(data: Dataset, area: str) -> Message:
     if (members := len(data.members(area))) <= _MEMBERS_SHOWN:
-        return f"Each {data.noun}"
-    return f"The {_MEMBERS_SHOWN} of {members:,} {data.nouns} with the most wrong diagnoses"
+        return data.wording(say("Each country"), say("Each area"))
+    return say(
+        "The {shown} of {so_many_areas} with the most wrong diagnoses",
+        shown=_MEMBERS_SHOWN,
+        so_many_areas=sentences.so_many(data, members),
+    )
 
 
 def _members_table(today: Estimates, group: str, measures: tuple[str, ...]) -> Markup:
     largest = comparison_table(today, group, "false_positive")["area"][:_MEMBERS_SHOWN]
     rows = [
         [
-            today.data.name(code)
-            + "".join(f" ({flag})" for flag in today.flags(code) if flag.is_serious),
+            joined(
+                [
+                    today.data.label(code),
+                    *(
+                        joined(["(", flag.label, ")"], "")
+                        for flag in today.flags(code)
+                        if flag.is_serious
+                    ),
+                ]
+            ),
             *(write(today.of(code, name), name) for name in measures),
         ]
         for code in largest
     ]
-    return table_html(["Area", *map(with_term, measures)], rows, "Results by area")
+    return table_html([say("Area"), *map(with_term, measures)], rows, say("Results by area"))
 
 
 def _prevalence_table(levels: pd.DataFrame, measures: tuple[str, ...], is_group: bool) -> Markup:
     rows = []
     for level, part in levels.groupby("prevalence"):
         mark = "*" if not is_group and Flag.DATA_CONFLICT in part["flag"].iloc[0] else ""
-        rows.append([f"{level:.0%}{mark}", *write_rows(part)])
-    return table_html(["Prevalence", *map(with_term, measures)], rows, "Results across prevalence")
+        rows.append([joined([Number(level, ".0%"), mark], ""), *write_rows(part)])
+    return table_html(
+        [say("Prevalence"), *map(with_term, measures)], rows, say("Results across prevalence")
+    )
 
 
 def _scenario_table(settings: Settings, area: str, pins: tuple[Levers, ...]) -> Markup:
@@ -149,5 +190,5 @@ def _scenario_table(settings: Settings, area: str, pins: tuple[Levers, ...]) -> 
         for levers in scenarios
         if levers != TODAY
     ]
-    header = ["Scenario", "Change in wrong diagnoses", "Change in missed cases"]
-    return table_html(header, rows, "Each scenario's change from today")
+    header = [say("Scenario"), say("Change in wrong diagnoses"), say("Change in missed cases")]
+    return table_html(header, rows, say("Each scenario's change from today"))

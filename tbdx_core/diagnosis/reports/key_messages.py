@@ -4,15 +4,15 @@ import math
 from typing import NamedTuple
 
 import pandas as pd
-from markupsafe import Markup
 
-from tbdx_core.base.messages import Text
+from tbdx_core.base.messages import Message, Phrase, Text, first_few, joined, listed, plural, say
+from tbdx_core.base.quantity import percentage
 from tbdx_core.diagnosis.analysis.estimates import Estimates, estimates
 from tbdx_core.diagnosis.analysis.posterior import MANY_AREAS
 from tbdx_core.diagnosis.analysis.settings import Settings
 from tbdx_core.diagnosis.analysis.suggestions import contrary_prevalences
 from tbdx_core.diagnosis.model.measures import MEASURES
-from tbdx_core.diagnosis.model.priors import PREVALENCE
+from tbdx_core.diagnosis.model.priors import PARAMETERS
 from tbdx_core.diagnosis.reports.measures import card, marked
 from tbdx_core.diagnosis.reports.sentences import where_and_when
 from tbdx_core.display.markup import Card, emphasis
@@ -20,6 +20,19 @@ from tbdx_core.display.numbers import count, people
 
 _NOTICEABLE_SHARE = 0.01  # of a group's diagnoses, in flagged members
 _WEAK_CORRELATION = 0.2
+_CLAUSES = {
+    "false_positive": (
+        say("{hardly_anyone} was diagnosed with TB they didn't have"),
+        say("{about_one_person} was diagnosed with TB they didn't have"),
+        # Translators: a number may be "28 000" or "2.05 million", here and elsewhere.
+        say("about {number} people were diagnosed with TB they didn't have"),
+    ),
+    "false_negative": (
+        say("{hardly_anyone} with TB was evaluated but missed"),
+        say("{about_one_person} with TB was evaluated but missed"),
+        say("about {number} with TB were evaluated but missed"),
+    ),
+}
 
 
 class Caution(NamedTuple):
@@ -27,19 +40,22 @@ class Caution(NamedTuple):
     is_serious: bool
 
 
-def answer(results: Estimates, area: str) -> Markup:
-    def subject(measure: str, who: str) -> Markup:
-        estimate = results.of(area, measure)
-        if estimate.centre < 1.5:
-            few = "hardly anyone" if estimate.centre < 0.5 else "about one person"
-            return Markup("{}{} was").format(marked(few, measure), who)
-        return Markup("about {}{} were").format(marked(people(estimate), measure), who or " people")
-
-    return Markup("{}, {} diagnosed with TB they didn't have, and {} evaluated but missed.").format(
-        where_and_when(results.data, area),
-        subject("false_positive", ""),
-        subject("false_negative", " with TB"),
+def answer(results: Estimates, area: str) -> Message:
+    return say(
+        "{where_and_when}, {wrongly_diagnosed}, and {missed}.",
+        where_and_when=where_and_when(results.data, area),
+        wrongly_diagnosed=_so_many_were(results, area, "false_positive"),
+        missed=_so_many_were(results, area, "false_negative"),
     )
+
+
+def _so_many_were(results: Estimates, area: str, error: str) -> Message:
+    estimate, (nobody, one, many) = results.of(area, error), _CLAUSES[error]
+    if estimate.centre < 0.5:
+        return nobody.of(hardly_anyone=marked(say("hardly anyone"), error))
+    if estimate.centre < 1.5:
+        return one.of(about_one_person=marked(say("about one person"), error))
+    return many.of(number=marked(people(estimate), error))
 
 
 def headline_figures(results: Estimates, area: str) -> list[Card]:
@@ -51,7 +67,7 @@ def cautions(results: Estimates, area: str) -> list[Caution]:
     """An area's own flags. For a group, only those that touch a noticeable part of it."""
     data, found = results.data, []
     for flag, members in results.flags(area).items():
-        title = flag.title_text
+        title = say("{warning}.", warning=flag.title_text)
         if area in data.groups:
             diagnosed = data.notifications.diagnosed
             part = (
@@ -59,58 +75,70 @@ def cautions(results: Estimates, area: str) -> list[Caution]:
             )
             if part < _NOTICEABLE_SHARE:
                 continue
-            more = f" and {len(members) - 4:,} more" if len(members) > 4 else ""
-            names = ", ".join(map(data.name, members[:4]))
-            title += f" in {names}{more}, with {part:.0%} of these diagnoses"
+            names = first_few([*map(data.label, members[:4])], len(members))
+            title = say(
+                "{warning} in {areas}, with {share:.0%} of these diagnoses.",
+                warning=flag.title_text,
+                areas=names,
+                share=part,
+            )
+        found.append(Caution(joined([emphasis(title), flag.explanation]), flag.is_serious))
+    if (months := data.months_covered) and months != 12:
         found.append(
             Caution(
-                Markup("{} {}").format(emphasis(f"{title}."), flag.explanation), flag.is_serious
+                plural(
+                    "The counts cover only {count} month of the year.",
+                    "The counts cover only {count} months of the year.",
+                    months,
+                ),
+                False,
             )
-        )
-    if data.months_covered not in (None, 12):
-        found.append(
-            Caution(f"The counts cover only {data.months_covered} months of the year.", False)
         )
     return found
 
 
-def contrary_evidence(settings: Settings, area: str) -> Markup | None:
+def contrary_evidence(settings: Settings, area: str) -> Phrase | None:
     """What the answer would be, where an area's own testing data point to another prevalence."""
     levels = contrary_prevalences(settings, area)
     if not (levels and settings.prevalence):
         return None
     opening = emphasis(
-        f"Testing data here point to a prevalence of {' or '.join(map(PREVALENCE.show, levels))}, "
-        f"not the {PREVALENCE.show(settings.prevalence)} assumed."
+        say(
+            "Testing data here point to a prevalence of {suggested}, not the {assumed} assumed.",
+            suggested=listed(map(percentage, levels), "or"),
+            assumed=percentage(settings.prevalence),
+        )
     )
     is_quick = len(settings.data.members(area)) <= MANY_AREAS  # or refits would hold up the page
     refits = [estimates(settings.today.with_prevalence(each), area) for each in levels if is_quick]
-    figures = ""
+    figures: Text = ""
     if refits and not any(found.is_serious for each in refits for found in cautions(each, area)):
-        wrong = " or ".join(str(count(each.of(area, "false_positive"))) for each in refits)
-        figures = f"That would mean {wrong} wrong diagnoses. "
-    advice = "Such data can be incomplete, so quote any figure with the prevalence that it assumes."
-    return Markup("{} {}{}").format(opening, figures, advice)
-
-
-def what_matters_most(prcc: pd.DataFrame, tornado: pd.DataFrame) -> Markup:
-    """From one measure's tables. Only the tornado can always rank prevalence."""
-    measure = MEASURES[prcc["measure"].iloc[0]]
-    strong = prcc[(prcc["prcc"].abs() > _WEAK_CORRELATION) & (prcc["parameter"] != "prevalence")]
-    others = [emphasis(_mid_sentence(label)) for label in strong["label"][:2]]
-    parts = [Markup(" and ").join(others)] if others else []
-    first = tornado.iloc[0]
-    if first["parameter"] == "prevalence" and not math.isclose(first["at_low"], first["at_high"]):
-        parts.insert(0, emphasis("prevalence"))
-    if not parts:
-        return Markup("No one assumption has much effect on the estimate of {}.").format(
-            measure.term
-        )
-    return Markup("The estimate of {} depends most on {}.").format(
-        measure.term, Markup(", then on ").join(parts)
+        wrong = listed((count(each.of(area, "false_positive")) for each in refits), "or")
+        figures = say("That would mean {number} wrong diagnoses.", number=wrong)
+    advice = say(
+        "Such data can be incomplete, so quote any figure with the prevalence that it assumes."
     )
+    return joined([opening, figures, advice])
 
 
-def _mid_sentence(label: str) -> str:
-    plain = label.partition(" (")[0].replace(",", "")
-    return plain[0].lower() + plain[1:]
+def what_matters_most(prcc: pd.DataFrame, tornado: pd.DataFrame) -> Message:
+    """From one measure's tables. Only the tornado can always rank prevalence."""
+    term = MEASURES[prcc["measure"].iloc[0]].term
+    strong = prcc[(prcc["prcc"].abs() > _WEAK_CORRELATION) & (prcc["parameter"] != "prevalence")]
+    others = listed(emphasis(PARAMETERS[name].phrase) for name in strong["parameter"][:2])
+    first = tornado.iloc[0]
+    leading: Text = others
+    if first["parameter"] == "prevalence" and not math.isclose(first["at_low"], first["at_high"]):
+        leading = emphasis(say("prevalence"))
+        if others:
+            return say(
+                "The estimate of {measure} depends most on {leading}, then on {others}.",
+                measure=term,
+                leading=leading,
+                others=others,
+            )
+    if not leading:
+        return say("No one assumption has much effect on the estimate of {measure}.", measure=term)
+    return say(
+        "The estimate of {measure} depends most on {leading}.", measure=term, leading=leading
+    )

@@ -4,7 +4,8 @@ import pandas as pd
 from markupsafe import Markup
 
 from tbdx_core.base.interval import Estimate
-from tbdx_core.base.messages import Text
+from tbdx_core.base.messages import Message, Text, say
+from tbdx_core.diagnosis.inputs.dataset import Dataset
 from tbdx_core.diagnosis.model.measures import MEASURES
 from tbdx_core.display.markup import Card, emphasis
 from tbdx_core.display.numbers import Written, write_as
@@ -22,12 +23,12 @@ _TONES = {"false_positive": "wrong", "fdr": "wrong", "false_negative": "missed",
 
 # Where people end up, in the flow: three ends for those with TB, then three for those without.
 FLOW_ENDS = {
-    "confirmed_true_positive": "Confirmed by a test",
-    "clinical_true_positive": "Diagnosed clinically",
-    "false_negative": "Missed",
-    "confirmed_false_positive": "Wrongly confirmed",
-    "clinical_false_positive": "Wrongly diagnosed clinically",
-    "true_negative": "Rightly cleared",
+    "confirmed_true_positive": say("Confirmed by a test"),
+    "clinical_true_positive": say("Diagnosed clinically"),
+    "false_negative": say("Missed"),
+    "confirmed_false_positive": say("Wrongly confirmed"),
+    "clinical_false_positive": say("Wrongly diagnosed clinically"),
+    "true_negative": say("Rightly cleared"),
 }
 
 
@@ -74,3 +75,12 @@ def marked(text: Text, measure: str) -> Markup:
 def card(measure: str, estimate: Estimate) -> Card:
     defined = MEASURES[measure]
     return Card(defined.label, write(estimate, measure), defined.term, _TONES.get(measure, ""))
+
+
+def per_100k(label: Text) -> Message:
+    return say("{measure} per 100 000", measure=label)
+
+
+def labelled(table: pd.DataFrame, data: Dataset) -> pd.DataFrame:
+    """With each area's name in the language in use."""
+    return table.assign(name=[str(data.label(code)) for code in table["area"]])

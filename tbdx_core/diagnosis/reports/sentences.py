@@ -1,21 +1,56 @@
 """Results in plain words. These are plain text, which a page or a brief must escape."""
 
 import math
+from dataclasses import replace
+from typing import Literal
 
 from tbdx_core.base.interval import Estimate
-from tbdx_core.diagnosis.analysis.estimates import Estimates
+from tbdx_core.base.messages import Message, Phrase, Text, joined, listed, plural, say
+from tbdx_core.base.quantity import Quantity, percentage
+from tbdx_core.diagnosis.analysis.estimates import Estimates, estimates
 from tbdx_core.diagnosis.analysis.harm import BreakEven
+from tbdx_core.diagnosis.analysis.posterior import DrawsSource
 from tbdx_core.diagnosis.analysis.settings import Settings
 from tbdx_core.diagnosis.analysis.suggestions import Suggestion
 from tbdx_core.diagnosis.inputs.dataset import ALL, Dataset
 from tbdx_core.diagnosis.model.prevalence import BASE_CASE
-from tbdx_core.diagnosis.model.priors import ASSUMPTIONS, PREVALENCE, SPECIFICATIONS
+from tbdx_core.diagnosis.model.priors import ASSUMPTIONS, SPECIFICATIONS
 from tbdx_core.diagnosis.model.refit import DEFAULT_SEED
 from tbdx_core.diagnosis.model.scenarios import LEVERS, TODAY, Levers, matching_preset
-from tbdx_core.display.numbers import number, people, share, whole
+from tbdx_core.display.numbers import count, number, people, share, whole
 
-ERRORS = {"false_positive": "wrong diagnoses", "false_negative": "missed cases"}
-CREDIT = (
+ERRORS = ("false_positive", "false_negative")
+_GROUPS_AFTER_IN = {
+    "AMR": say("the Americas"),
+    "EMR": say("the Eastern Mediterranean"),
+    "WPR": say("the Western Pacific"),
+    "LIC": say("low-income countries"),
+    "LMC": say("lower-middle-income countries"),
+    "UMC": say("upper-middle-income countries"),
+    "HBC": say("high-burden countries"),
+}
+_SOURCES = {
+    DrawsSource.SHIPPED: say("precomputed Stan draws"),
+    DrawsSource.REFIT: say("instant refit"),
+    DrawsSource.FRESH: say("fresh Stan fit"),
+}
+_CHANGES = {
+    "false_positive": {
+        "none": say("no change in wrong diagnoses"),
+        "tiny": say("hardly any change in wrong diagnoses"),
+        "unclear": say("no clear change in wrong diagnoses"),
+        "more": say("{number} more wrong diagnoses"),
+        "fewer": say("{number} fewer wrong diagnoses"),
+    },
+    "false_negative": {
+        "none": say("no change in missed cases"),
+        "tiny": say("hardly any change in missed cases"),
+        "unclear": say("no clear change in missed cases"),
+        "more": say("{number} more missed cases"),
+        "fewer": say("{number} fewer missed cases"),
+    },
+}
+CREDIT = say(
     "An independent implementation of van Lieshout Titan, Dodd, Cohen and Menzies, “Estimating the "
     "number of incorrect tuberculosis diagnoses in low- and middle-income countries”. Country "
     "data: World Health Organization. Neither the authors nor WHO endorse it. Not for decisions "
@@ -23,88 +58,145 @@ CREDIT = (
 )
 
 
-def place(data: Dataset, area: str) -> str:
+def place(data: Dataset, area: str) -> Text:
     """The area as it reads after "in"."""
     if area == ALL:
-        return (
-            f"{len(data.areas):,} {data.nouns}"
-            if len(data.areas) > 1
-            else data.areas["name"].iloc[0]
-        )
-    name = data.name(area)
-    if data.is_countries and area in data.groups:
-        if name.endswith("countries") or name.startswith("The "):
-            return name[0].lower() + name[1:]
-        return f"the {name}" if area in ("EMR", "WPR") else name
-    return name
+        return so_many(data, len(data.areas)) if len(data.areas) > 1 else data.label(data.codes[0])
+    return _GROUPS_AFTER_IN.get(area, data.label(area)) if data.is_countries else data.label(area)
 
 
-def where_and_when(data: Dataset, area: str) -> str:
-    return f"In {place(data, area)}" + (f" in {data.year}" if data.year else "")
+def so_many(data: Dataset, number: int) -> Message:
+    return data.wording(
+        plural("{count:,} country", "{count:,} countries", number),
+        plural("{count:,} area", "{count:,} areas", number),
+    )
 
 
-def prevalence_caveat(settings: Settings) -> str:
+def where_and_when(data: Dataset, area: str) -> Message:
+    if data.year:
+        # Translators: this opens a sentence. Avoid words that must agree with the place.
+        return say("In {place} in {year}", place=place(data, area), year=data.year)
+    return say("In {place}", place=place(data, area))
+
+
+def draws_source(results: Estimates, area: str) -> Phrase:
+    return listed(_SOURCES[source] for source in results.sources(area))
+
+
+def prevalence_caveat(settings: Settings) -> Phrase:
     if settings.prevalence is None:
-        assumed = "They allow for any prevalence from 5% to 50% among the people evaluated."
+        assumed = say("They allow for any prevalence from 5% to 50% among the people evaluated.")
     else:
-        percent = PREVALENCE.show(settings.prevalence)
-        assumed = f"They assume that {percent} of the people evaluated have TB."
-    return f"Model estimates with 95% intervals, from reconstructed priors. {assumed}"
+        assumed = say(
+            "They assume that {prevalence} of the people evaluated have TB.",
+            prevalence=percentage(settings.prevalence),
+        )
+    return joined([say("Model estimates with 95% intervals, from reconstructed priors."), assumed])
 
 
-def changed_assumptions(settings: Settings) -> list[str]:
+def set_to(quantity: Quantity, value: float) -> Message:
+    # Translators: a setting and its value, such as "Smear specificity 98%".
+    return say("{setting} {value}", setting=quantity.label, value=quantity.show(value))
+
+
+def changed_assumptions(settings: Settings) -> list[Text]:
     """Each way in which the assumptions differ from the published analysis."""
-    prevalence = PREVALENCE.show(settings.prevalence) if settings.prevalence else "uncertain"
+    prevalence = say("Prevalence uncertain")
+    if settings.prevalence:
+        prevalence = say("Prevalence {prevalence}", prevalence=percentage(settings.prevalence))
     return [
-        *([f"Prevalence {prevalence}"] if settings.prevalence != BASE_CASE else []),
+        *([prevalence] if settings.prevalence != BASE_CASE else []),
         *([SPECIFICATIONS[settings.spec].label] if settings.spec != "main" else []),
-        *(f"{ASSUMPTIONS[n].label} {ASSUMPTIONS[n].show(value)}" for n, value in settings.changes),
-        *([f"Seed {settings.seed}"] if settings.seed != DEFAULT_SEED else []),
+        *(set_to(ASSUMPTIONS[name], value) for name, value in settings.changes),
+        *([say("Seed {seed}", seed=settings.seed)] if settings.seed != DEFAULT_SEED else []),
     ]
 
 
-def scenario_name(levers: Levers) -> str:
+def scenario_name(levers: Levers) -> Text:
     if preset := matching_preset(levers):
         return preset.label
-    pulled = (f"{LEVERS[n].label} {LEVERS[n].show(value)}" for n, value in levers.pulled().items())
-    return "Today" if levers == TODAY else "; ".join(pulled)
+    pulled = (set_to(LEVERS[name], value) for name, value in levers.pulled().items())
+    return say("Today") if levers == TODAY else joined(pulled, "; ")
 
 
-def more_or_fewer(change: Estimate, things: str) -> str:
-    """`770 000 fewer false positives`, or that there is no clear change."""
+def direction(change: Estimate) -> Literal["none", "tiny", "unclear", "more", "fewer"]:
     if not any(change):
-        return f"no change in {things}"
+        return "none"
     if abs(change.centre) < 1.5 and max(map(abs, change)) < 5:
-        return f"hardly any change in {things}"
+        return "tiny"
     if change.lo <= 0 <= change.hi:
-        return f"no clear change in {things}"
+        return "unclear"
+    return "more" if change.centre > 0 else "fewer"
+
+
+def more_or_fewer(change: Estimate, error: str) -> Message:
+    """`770 000 fewer wrong diagnoses`, or that there is no clear change."""
     size = people(change.times(math.copysign(1, change.centre)))
-    return f"{size} {'more' if change.centre > 0 else 'fewer'} {things}"
+    return _CHANGES[error][direction(change)].of(number=size)
 
 
-def effects(results: Estimates, area: str) -> str:
-    changes = (more_or_fewer(results.of(area, name, True), words) for name, words in ERRORS.items())
-    return " and ".join(changes)
+def effects(results: Estimates, area: str) -> Phrase:
+    return listed(more_or_fewer(results.of(area, name, True), name) for name in ERRORS)
 
 
-def break_even_words(result: BreakEven) -> str:
+def rapid_test_finding(settings: Settings, area: str) -> Phrase:
+    """What the rapid-test lever alone does to wrong diagnoses."""
+    alone = replace(
+        settings, levers=TODAY.with_value("rdt_scale_up", settings.levers["rdt_scale_up"])
+    )
+    change = estimates(alone, area).of(area, "false_positive", change=True)
+    finding = {
+        "more": say("By themselves, these rapid tests raise wrong diagnoses here: {change}."),
+        "fewer": say("By themselves, these rapid tests lower wrong diagnoses here: {change}."),
+    }.get(
+        direction(change),
+        say(
+            "By themselves, these rapid tests have no clear effect on wrong diagnoses here: "
+            "{change}."
+        ),
+    )
+    reason = say(
+        "This depends on the assumption about how readily clinicians diagnose after a negative "
+        "rapid test, for which the evidence is thin."
+    )
+    return joined([finding.of(change=count(change, change=True)), reason])
+
+
+def break_even_words(result: BreakEven) -> Message:
     """When a scenario does less harm than today, going by its mean effects."""
     if result.weight is None:
-        return "At any weight" if result.better == "always" else "At no weight"
+        return say("At any weight") if result.better == "always" else say("At no weight")
     weight = result.weight
     if math.isinf(weight.hi):
-        closed = number(Estimate(weight.centre, weight.lo, 2 * weight.centre))
-        text = f"{closed.value} ({closed.interval.partition('–')[0]} or more)"
+        closed = number(weight._replace(hi=2 * weight.centre))
+        text: object = say(
+            "{weight} ({least} or more)",
+            weight=closed.value,
+            least=closed.interval.partition("–")[0],
+        )
     else:
-        text = str(number(weight))
-    return f"At weights {result.better} {text}"
+        text = number(weight)
+    words = (
+        say("At weights below {weight}")
+        if result.better == "below"
+        else say("At weights above {weight}")
+    )
+    return words.of(weight=text)
 
 
-def suggestion_words(hint: Suggestion) -> str:
+def suggestion_words(hint: Suggestion) -> Message:
     if hint.evidence == "evaluated":
-        evidence = f"{whole(hint.reported)} people were reported as evaluated"
+        evidence = say("{number} people were reported as evaluated", number=whole(hint.reported))
     else:
-        evidence = f"{hint.reported:.1%} of rapid tests were positive"
+        evidence = say("{share:.1%} of rapid tests were positive", share=hint.reported)
     if hint.prevalence is None:
-        return f"{evidence}, which suggests nothing: {hint.problem}."
-    return f"{evidence}, which suggests a prevalence of {share(hint.prevalence)}."
+        return say(
+            "{evidence}, which suggests nothing: {problem}.",
+            evidence=evidence,
+            problem=hint.problem,
+        )
+    return say(
+        "{evidence}, which suggests a prevalence of {prevalence}.",
+        evidence=evidence,
+        prevalence=share(hint.prevalence),
+    )
