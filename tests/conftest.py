@@ -6,7 +6,9 @@ import pandas as pd
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tbdx_core.base import language
 from tbdx_core.cli import main
+from tests.support import pseudo_language
 from tests.support.dashboard import Server, Visitor, chromium
 from tests.support.resources import SHARED, chromium_path
 
@@ -110,3 +112,15 @@ def tbdx(capsys):
         return Outcome(status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="session")
+def pseudo_catalogues(tmp_path_factory):
+    return pseudo_language.write_catalogue(tmp_path_factory.mktemp("locales"))
+
+
+@pytest.fixture
+def in_pseudo_language(pseudo_catalogues, monkeypatch):
+    monkeypatch.setenv("TBDX_LOCALES", str(pseudo_catalogues))
+    with language.speaking(pseudo_language.CODE):
+        yield

@@ -20,6 +20,7 @@ from tbdx_core.diagnosis.model.measures import MEASURES
 from tbdx_core.diagnosis.model.priors import PARAMETERS, SPECIFICATIONS
 from tbdx_core.diagnosis.model.scenarios import LEVERS, PRESETS
 from tbdx_core.diagnosis.pages.state import FIT, OWN_DATA
+from tbdx_core.widgets.languages import LANGUAGE
 from tbdx_core.widgets.navigation import SECTIONS
 from tests.support.resources import FIXTURES, ROOT
 
@@ -62,7 +63,7 @@ def interface(tbdx, folder):
         ),
         *commands(typer.main.get_command(app), "tbdx"),
         *(f"page /{name}" for pages in SECTIONS.values() for name in pages),
-        *(f"link {name}" for name in (*LINK_PARAMETERS, OWN_DATA, FIT)),
+        *(f"link {name}" for name in (*LINK_PARAMETERS, OWN_DATA, FIT, LANGUAGE)),
         *(f"measure {name}" for name in MEASURES),
         *(f"spec {name}" for name in SPECIFICATIONS),
         *(f"scenario {name}" for name in PRESETS),

@@ -1,24 +1,37 @@
 """What a release left on a user's disk still opens, and its downloads keep their columns."""
 
 import shutil
+import time
 
 import pytest
 
+from tbdx_core.jobs.job import State
+from tbdx_core.jobs.runner import Runner
 from tests.support.pages import PAGES, Page, linked
-from tests.support.resources import FIXTURES
-
-RESULTS = {"fit_task": "fit-v1.npz", "accuracy.task": "accuracy-findings-v1.npz"}
+from tests.support.resources import FIXTURES, released_data
 
 
 @pytest.fixture
 def old_data(tmp_path, monkeypatch):
-    """A data folder with a finished job of each kind."""
-    folder = shutil.copytree(FIXTURES / "data-v1", tmp_path / "data")
-    for request in folder.glob("jobs/*/*/request.json"):
-        for task, result in RESULTS.items():
-            if f"{task}:run" in request.read_text(encoding="utf-8"):
-                shutil.copy(FIXTURES / result, request.with_name("result"))
+    folder = released_data(tmp_path / "data")
     monkeypatch.setenv("TBDX_DATA", str(folder))
+    return folder
+
+
+@pytest.mark.parametrize("task", ["diagnosis/area", "diagnosis/roc", "accuracy/latent-class"])
+def test_a_job_that_the_release_left_unfinished_is_listed_and_runs_again(
+    task, old_data, monkeypatch
+):
+    monkeypatch.delenv("CMDSTAN", raising=False)
+    runner = Runner(old_data, "local")
+    (job,) = runner.jobs(task)
+    title = job.title
+    (job.folder / "result").unlink()
+    assert job.status().state == State.FAILED
+    assert runner.retry(job) == job == runner.submit(task, job.request["payload"], title)
+    while job.status().is_active:
+        time.sleep(0.1)
+    assert (job.status().state, job.title) == (State.DONE, title)
 
 
 def headers(name, monkeypatch):

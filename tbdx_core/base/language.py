@@ -3,6 +3,7 @@
 import contextlib
 import gettext
 import io
+import re
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from functools import cache, wraps
@@ -25,6 +26,16 @@ Result = TypeVar("Result")
 def available() -> list[str]:
     """English, then every language that has a catalogue."""
     return [ENGLISH, *sorted(file.stem for file in locations.catalogues().glob("*.po"))]
+
+
+def matching(tag: str | None) -> str | None:
+    """The available language for a tag such as fr-CD or pt_BR."""
+    code = re.split("[-_]", (tag or "").lower())[0]
+    return code if code in available() else None
+
+
+def own_name(code: str) -> str:
+    return _locale(code).language_name or code
 
 
 def current() -> str:

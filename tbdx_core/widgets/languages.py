@@ -1,11 +1,36 @@
-"""Each visitor's language."""
+"""Each visitor's language: the one that they choose, or else the link's, or else the browser's."""
 
 import streamlit as st
 
 from tbdx_core.base import language
+from tbdx_core.display.wording import sentence_case, tr
+
+LANGUAGE = "language"  # the link parameter, and the selector's key
 
 
 def adopt_visitors_language() -> None:
-    """The browser's, if there is a catalogue for it. Every run of a page begins with this."""
-    wanted = (st.context.locale or "").partition("-")[0].lower()
-    language.adopt(wanted if wanted in language.available() else language.ENGLISH)
+    """Every run of a page begins with this."""
+    if st.session_state.get(LANGUAGE) not in language.available():
+        st.session_state[LANGUAGE] = language.matching(st.query_params.get(LANGUAGE)) or _browsers()
+    language.adopt(st.session_state[LANGUAGE])
+
+
+def link_parameter() -> dict[str, list[str]]:
+    """Empty unless the language was chosen, so that a shared link opens in its reader's own."""
+    return {} if language.current() == _browsers() else {LANGUAGE: [language.current()]}
+
+
+def selector() -> None:
+    if len(codes := language.available()) > 1:
+        names = {code: sentence_case(language.own_name(code)) for code in codes}
+        st.selectbox(
+            tr("Language"),
+            codes,
+            format_func=names.__getitem__,
+            key=LANGUAGE,
+            persist_state="session",
+        )
+
+
+def _browsers() -> str:
+    return language.matching(st.context.locale) or language.ENGLISH

@@ -10,7 +10,7 @@ from scipy.special import ndtri
 
 from tbdx_core.base.errors import FitError, InputError
 from tbdx_core.base.interval import Estimate
-from tbdx_core.base.messages import say
+from tbdx_core.base.messages import in_english, say
 from tbdx_core.diagnosis.analysis.fit_task import FitRequest
 from tbdx_core.diagnosis.analysis.settings import AreaFit, Settings
 from tbdx_core.diagnosis.fitting.area import program

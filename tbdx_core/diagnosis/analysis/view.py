@@ -47,7 +47,7 @@ class View:
     outcome: str = "false_positive"  # on the Sensitivity page
 
     @classmethod
-    def published(cls) -> say("View"):
+    def published(cls) -> "View":
         return cls(Settings(shipped().dataset()))
 
     @property
@@ -65,50 +65,50 @@ class View:
     def area_name(self) -> Text:
         return self.settings.dataset.label(self.area)
 
-    def with_settings(self, settings: Settings) -> say("View"):
+    def with_settings(self, settings: Settings) -> "View":
         data = settings.dataset
         return replace(self, settings=settings).with_area(
             self.area if self.area in data.names or self.area in data.left_out else ALL
         )
 
-    def with_area(self, area: str) -> say("View"):
+    def with_area(self, area: str) -> "View":
         return self if area == self.area else replace(self, area=area, what_if=())
 
-    def opening(self, name: str) -> say("View"):
+    def opening(self, name: str) -> "View":
         """As `with_area`, for a code or name that may not be in these data."""
         return self.with_area(self.settings.dataset.find(name, allow_left_out=True))
 
-    def with_levers(self, levers: Levers) -> say("View"):
+    def with_levers(self, levers: Levers) -> "View":
         return replace(self, settings=replace(self.settings, levers=levers))
 
-    def assuming(self, assumptions: Mapping[str, float | str]) -> say("View"):
+    def assuming(self, assumptions: Mapping[str, float | str]) -> "View":
         return replace(self, settings=self.settings.assuming(assumptions))
 
-    def with_year(self, year: int) -> say("View"):
+    def with_year(self, year: int) -> "View":
         dataset = self.upload.dataset(year) if self.upload else shipped().dataset(year)
         return self.with_settings(self.settings.with_dataset(dataset))
 
-    def with_upload(self, upload: Upload | None) -> say("View"):
+    def with_upload(self, upload: Upload | None) -> "View":
         dataset = upload.dataset() if upload else shipped().dataset()
         return replace(
             self.with_area(ALL), upload=upload, settings=self.settings.with_dataset(dataset)
         )
 
-    def with_what_if(self, name: str, value: float | str) -> say("View"):
+    def with_what_if(self, name: str, value: float | str) -> "View":
         values = dict(self.what_if) | {name: WHAT_IF[name].check(value)}
         return replace(self, what_if=tuple(sorted(values.items())))
 
-    def pinning(self, levers: Levers) -> say("View"):
+    def pinning(self, levers: Levers) -> "View":
         if levers in self.pins:
             return self
         if len(self.pins) == MOST_PINS:
             raise InputError(say("At most {most} scenarios can be pinned.", most=MOST_PINS))
         return replace(self, pins=(*self.pins, levers))
 
-    def unpinning(self, levers: Levers) -> say("View"):
+    def unpinning(self, levers: Levers) -> "View":
         return replace(self, pins=tuple(pin for pin in self.pins if pin != levers))
 
-    def reset(self) -> say("View"):
+    def reset(self) -> "View":
         """The published assumptions and today's practice, for the same data, area and pins."""
         return replace(self, settings=Settings(self.settings.dataset), what_if=())
 

@@ -146,7 +146,8 @@ def error_surface(
                 },
                 "opacity": 0.6,
                 "text": areas["name"].map(literal).tolist(),
-                "hovertemplate": tr("{area}: {share} confirmed", area="%{text}", share="%{x:.0%}") + "<extra></extra>",
+                "hovertemplate": tr("{area}: {share} confirmed", area="%{text}", share="%{x:.0%}")
+                + "<extra></extra>",
             }
         )
     if here:

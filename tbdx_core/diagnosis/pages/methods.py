@@ -151,7 +151,7 @@ def against_the_paper() -> None:
 
 def _part_of_paper(source: str) -> Text:
     kind, _, number = source.partition(" ")
-    return say("Table {number}", number=number) if kind == say("Table") else source
+    return say("Table {number}", number=number) if kind == "Table" else say("Results")
 
 
 def _known_differences() -> list[Message]:

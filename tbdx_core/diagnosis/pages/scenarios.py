@@ -38,7 +38,7 @@ from tbdx_core.display.numbers import count
 from tbdx_core.display.wording import labelling, tr
 from tbdx_core.widgets import blocks, exhibits
 
-_TABLE_3 = (*ERRORS, "incorrect", "true_positive", "true_negative", "confirmed")
+_TABLE_3: tuple[str, ...] = (*ERRORS, "incorrect", "true_positive", "true_negative", "confirmed")
 _TABLE_3 += ("sensitivity", "specificity", "ppv", "npv", "correct")
 
 

@@ -18,7 +18,7 @@ from tbdx_core.diagnosis.model.scenarios import TODAY, matching_preset
 from tbdx_core.diagnosis.pages import controls, sidebar, state
 from tbdx_core.diagnosis.reports.sentences import CREDIT, changed_assumptions, draws_source
 from tbdx_core.display.wording import tr
-from tbdx_core.widgets import blocks, navigation, visitor
+from tbdx_core.widgets import blocks, languages, navigation, visitor
 from tbdx_core.widgets.languages import adopt_visitors_language
 
 
@@ -35,6 +35,7 @@ def page(shows_estimates: bool = True) -> Iterator[View]:
         view, notices = state.synchronise()
         with st.sidebar, st.container(gap="xsmall"):
             sidebar.show(view)
+            languages.selector()
             visitor.offer_sign_out()
             visitor.remember_browser()
             navigation.arrive_at_the_top()

@@ -16,6 +16,7 @@ from tbdx_core.diagnosis.analysis.settings import Settings
 from tbdx_core.diagnosis.analysis.view import View, from_link, link_parameters
 from tbdx_core.jobs.job import State
 from tbdx_core.sampling.stored_fit import StoredFit
+from tbdx_core.widgets import languages
 from tbdx_core.widgets.visitor import runner
 
 Edit = Callable[[View, Any], View]
@@ -92,7 +93,7 @@ def synchronise() -> tuple[View, list[Text]]:
     if getattr(get_script_run_ctx(), "is_history_navigation", False):
         session.view, session.notices = _read_link(dict(given), session.view)
     view = session.view
-    wanted = link_parameters(view)
+    wanted = link_parameters(view) | languages.link_parameter()
     if view.upload:
         wanted[OWN_DATA] = ["own"]
     if view.settings.fit:
@@ -104,6 +105,7 @@ def synchronise() -> tuple[View, list[Text]]:
 
 def _read_link(given: dict[str, list[str]], old: View | None) -> tuple[View, list[Text]]:
     wants_own_data, fit_ids = given.pop(OWN_DATA, None), given.pop(FIT, [])
+    given.pop(languages.LANGUAGE, None)
     start = View.published()
     problems: list[Text] = []
     if old and old.upload:  # going back never throws away what the user brought
