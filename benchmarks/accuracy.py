@@ -17,14 +17,14 @@ from tbdx_core.accuracy.analysis.task import analyse
 from tbdx_core.accuracy.fitting import coefficients, fit_model
 from tbdx_core.accuracy.inputs.columns import find_columns
 from tbdx_core.accuracy.inputs.example import simulated_example
-from tbdx_core.accuracy.inputs.study import Roles, Study, read_study
+from tbdx_core.accuracy.inputs.study import AccuracyStudy, Roles, read_study
 from tbdx_core.accuracy.model import survey
 from tbdx_core.sampling.diagnostics import diagnose
 from tbdx_core.sampling.embedded import Embedded
 from tbdx_core.tables.reading import read_sheets
 
 
-def _request(study: Study) -> Request:
+def _request(study: AccuracyStudy) -> Request:
     return Request.of(study, survey.DEPENDENCE, screening=True, engine="embedded")
 
 
@@ -56,7 +56,7 @@ def jags() -> None:
         print("The comparison with JAGS was skipped: jags is not installed.")
         return
     people = survey.Survey().simulate(10_000, seed=1)
-    model = _request(Study(people.patterns)).model
+    model = _request(AccuracyStudy(people.patterns)).model
     fit_model(Embedded(), model, seed=0)  # pays for the imports
     rates = []
     for seed in range(1, 6):

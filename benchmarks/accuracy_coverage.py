@@ -8,16 +8,16 @@ import numpy as np
 from tbdx_core.accuracy.analysis.findings import INDEPENDENT, Answer
 from tbdx_core.accuracy.analysis.request import Request
 from tbdx_core.accuracy.analysis.task import Analysis
-from tbdx_core.accuracy.inputs.study import Study
+from tbdx_core.accuracy.inputs.study import AccuracyStudy
 from tbdx_core.accuracy.model import survey
-from tbdx_core.accuracy.model.measures import Measure
+from tbdx_core.accuracy.model.measures import StudyMeasure
 from tbdx_core.accuracy.model.missing import AS_NEGATIVE, COMPLETE_CASE, MAR, MICE, MNAR
 from tbdx_core.accuracy.model.priors import PREVALENCE, SENSITIVITY, SPECIFICITY
 from tbdx_core.sampling.embedded import Embedded
 
 SURVEYS, IMPUTED_SURVEYS = 100, 5
-TRUTH = {Measure("", PREVALENCE): survey.Survey().prevalence} | {
-    Measure(test, name): value
+TRUTH = {StudyMeasure("", PREVALENCE): survey.Survey().prevalence} | {
+    StudyMeasure(test, name): value
     for test, *values in zip(survey.TESTS, survey.SENSITIVITIES, survey.SPECIFICITIES, strict=True)
     for name, value in zip((SENSITIVITY, SPECIFICITY), values, strict=True)
 }
@@ -25,7 +25,7 @@ TRUTH = {Measure("", PREVALENCE): survey.Survey().prevalence} | {
 
 def analysis_of(design: survey.Survey, seed: int, screening: bool) -> Analysis:
     patterns = design.simulate(10_000, seed).patterns
-    request = Request.of(Study(patterns), survey.DEPENDENCE, screening=screening, seed=seed)
+    request = Request.of(AccuracyStudy(patterns), survey.DEPENDENCE, screening=screening, seed=seed)
     return Analysis(request, patterns, Embedded())
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from tbdx_core.accuracy.model.patterns import NOT_TESTED
-from tbdx_core.accuracy.model.probit import Model
+from tbdx_core.accuracy.model.probit import LatentClassModel
 from tbdx_core.base.arrays import Array, Indices
 
 # An iteration takes about a second. Chains this short, if anything, flatter its effective size.
@@ -42,7 +42,7 @@ exit
 """
 
 
-def sample(model: Model, results: Indices, start: Array) -> tuple[Array, float]:
+def sample(model: LatentClassModel, results: Indices, start: Array) -> tuple[Array, float]:
     """Draws as (coefficient, chain, draw), and the processor seconds that they took.
 
     JAGS starts at the answer, so that it needs almost no burn-in.

@@ -2,19 +2,20 @@
 
 from tbdx_core.accuracy.analysis.task import TASK
 from tbdx_core.accuracy.pages import form, results
+from tbdx_core.base.messages import say
 from tbdx_core.diagnosis.pages import shell
 from tbdx_core.jobs.job import State
 from tbdx_core.widgets import blocks, job_list
 
 with shell.page(shows_estimates=False) as view:
     blocks.headline(
-        "How accurate are your tests, when none is perfect?",
-        "Latent class analysis works it out from how several tests agree on the same people.",
+        say("How accurate are your tests, when none is perfect?"),
+        say("Latent class analysis works it out from how several tests agree on the same people."),
     )
     form.show()
     job = job_list.selected(TASK)
     if job and job.status().state == State.DONE:
         with blocks.reporting_errors():
             results.show(view, job)
-        blocks.heading("Your analyses")
+        blocks.heading(say("Your analyses"))
     job_list.show(TASK)

@@ -9,6 +9,7 @@ from tbdx_core.accuracy.analysis.findings import PatternCount
 from tbdx_core.accuracy.model.patterns import NEGATIVE, NOT_TESTED, POSITIVE
 from tbdx_core.accuracy.reports import percent
 from tbdx_core.base.interval import Estimate
+from tbdx_core.base.messages import Number
 from tbdx_core.display.chart_style import (
     LEGEND_ABOVE,
     MUTED,
@@ -23,6 +24,7 @@ from tbdx_core.display.chart_style import (
     whiskers,
 )
 from tbdx_core.display.palette import ACCENT
+from tbdx_core.display.wording import tr
 
 SIGNS = {POSITIVE: "+", NEGATIVE: "−", NOT_TESTED: "·"}
 _SHARES: dict[str, Any] = {"tickformat": ".1~%", "showgrid": True}
@@ -48,9 +50,10 @@ def forest(accuracy: Mapping[str, tuple[Estimate, Estimate]]) -> Figure:
     rows = np.arange(len(accuracy))
     sensitivities, specificities = zip(*accuracy.values(), strict=True)
     traces = [
-        _points(sensitivities, (rows - 0.15).tolist(), ACCENT, "circle") | {"name": "Sensitivity"},
+        _points(sensitivities, (rows - 0.15).tolist(), ACCENT, "circle")
+        | {"name": tr("Sensitivity")},
         _points(specificities, (rows + 0.15).tolist(), SERIES[1], "diamond")
-        | {"name": "Specificity"},
+        | {"name": tr("Specificity")},
     ]
     return figure(
         traces,
@@ -83,7 +86,8 @@ def observed_and_expected(patterns: Sequence[PatternCount]) -> Figure:
     rows = list(range(len(patterns)))
     observed, expected, lo, hi = np.sqrt([(p.observed, p.expected, p.lo, p.hi) for p in patterns]).T
     hover = [
-        f"{p.observed:,} seen; {p.expected:,.1f} ({p.lo:,}–{p.hi:,}) expected" for p in patterns
+        tr("{observed:,} seen; {expected:,.1f} ({lo:,}–{hi:,}) expected", **vars(p))
+        for p in patterns
     ]
     both = {
         "type": "scatter",
@@ -95,14 +99,14 @@ def observed_and_expected(patterns: Sequence[PatternCount]) -> Figure:
     traces = [
         both
         | {
-            "name": "Expected, with 95% range",
+            "name": tr("Expected, with 95% range"),
             "x": expected.tolist(),
             "marker": {"color": MUTED, "symbol": "line-ns-open", "size": 12},
             "error_x": whiskers(expected.tolist(), lo.tolist(), hi.tolist(), MUTED),
         },
         both
         | {
-            "name": "Seen",
+            "name": tr("Seen"),
             "x": observed.tolist(),
             "marker": {
                 "color": [SERIES[3] if p.is_surprising else ACCENT for p in patterns],
@@ -117,7 +121,7 @@ def observed_and_expected(patterns: Sequence[PatternCount]) -> Figure:
         traces,
         110 + 22 * len(rows),
         xaxis=axis(
-            "People",
+            tr("People"),
             tickvals=np.sqrt(counts).tolist(),
             ticktext=list(map(str, counts)),
             showgrid=True,
@@ -138,7 +142,7 @@ def roc(curve: Mapping[float, tuple[Estimate, Estimate]], chosen: float | None) 
         "mode": "lines+markers+text",
         "x": rate,
         "y": median,
-        "text": [f"{cut_off:g}" for cut_off in curve],
+        "text": [str(Number(cut_off, "g")) for cut_off in curve],
         "textposition": "bottom right",
         "line": {"color": ACCENT},
         "marker": {
@@ -148,13 +152,18 @@ def roc(curve: Mapping[float, tuple[Estimate, Estimate]], chosen: float | None) 
         "error_x": whiskers(rate, least, most, MUTED),
         "error_y": whiskers(median, lo, hi, MUTED),
         "hovertext": [
-            f"Sensitivity {percent(a)}, specificity {percent(b)}" for a, b in curve.values()
+            tr(
+                "Sensitivity {sensitivity}, specificity {specificity}",
+                sensitivity=percent(a),
+                specificity=percent(b),
+            )
+            for a, b in curve.values()
         ],
         "hoverinfo": "text",
     }
     return figure(
         [trace],
         400,
-        xaxis=axis("Positive without TB (1 − specificity)", range=_WHOLE_RANGE, **_SHARES),
-        yaxis=axis("Positive with TB (sensitivity)", range=_WHOLE_RANGE, **_SHARES),
+        xaxis=axis(tr("Positive without TB (1 − specificity)"), range=_WHOLE_RANGE, **_SHARES),
+        yaxis=axis(tr("Positive with TB (sensitivity)"), range=_WHOLE_RANGE, **_SHARES),
     )

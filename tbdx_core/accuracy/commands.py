@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option, Typer
 
 from tbdx_core.base.errors import FitError, InputError
+from tbdx_core.base.messages import joined, plural, say
 from tbdx_core.diagnosis.commands import options
 from tbdx_core.diagnosis.model.refit import DEFAULT_SEED
 from tbdx_core.display.console import note, note_fit, print_table, progress_bar
 
 if TYPE_CHECKING:
-    from tbdx_core.accuracy.analysis.findings import Findings
+    from tbdx_core.accuracy.analysis.findings import AccuracyFindings
     from tbdx_core.accuracy.model.cut_offs import Target
     from tbdx_core.accuracy.model.priors import Prior
     from tbdx_core.accuracy.model.probit import Dependence
@@ -90,6 +91,7 @@ def accuracy(
 
     Exits 1 if the fit does not converge.
     """
+    from tbdx_core.accuracy.analysis.cautions import cautions
     from tbdx_core.accuracy.analysis.request import Request
     from tbdx_core.accuracy.analysis.task import analyse
     from tbdx_core.accuracy.inputs.columns import find_columns
@@ -122,15 +124,22 @@ def accuracy(
         engine=engine,
     )
     patterns = study.patterns
-    note(f"{patterns.people:,} people. Tests: {', '.join(patterns.tests)}.")
-    for text in (*study.notes, *request.cautions):
+    note(
+        plural(
+            "{count:,} person. Tests: {tests}.",
+            "{count:,} people. Tests: {tests}.",
+            patterns.people,
+            tests=joined(patterns.tests, ", "),
+        )
+    )
+    for text in (*study.notes, *cautions(request)):
         note(text)
     with progress_bar() as report:
         findings = analyse(request, report)
     _print(findings)
 
 
-def _print(findings: "Findings") -> None:
+def _print(findings: "AccuracyFindings") -> None:
     import pandas as pd
 
     from tbdx_core.accuracy import reports as words
@@ -139,16 +148,22 @@ def _print(findings: "Findings") -> None:
     stored, answer, request = findings.stored, findings.answer, findings.request
     note_fit(stored)
     if answer.fault:
-        raise FitError(f"{answer.fault} {words.IF_CHAINS_DISAGREE}")
-    note(" ".join(words.settings(findings)))
+        raise FitError(joined([answer.fault, words.IF_CHAINS_DISAGREE]))
+    note(joined(words.settings(findings)))
     if factors := words.factor_priors(findings):
-        note(" ".join(["mnar leans on these priors, which the data cannot correct.", *factors]))
+        note(joined([say("mnar leans on these priors, which the data cannot correct."), *factors]))
     for each in findings.comparable:
-        figures = f"{each.unknowns} unknowns, deviance {each.deviance:.1f}, RMSE {each.rmse:.1f}"
-        note(f"{words.method_name(each, request)}: {figures}.")
-    for each in findings.others:
-        if each.fault:
-            note(f"{words.method_name(each, request)}: {each.fault}")
+        note(
+            say(
+                "{method}: {unknowns} unknowns, deviance {deviance:.1f}, RMSE {rmse:.1f}.",
+                method=words.method_name(each, request),
+                unknowns=each.unknowns,
+                deviance=each.deviance,
+                rmse=each.rmse,
+            )
+        )
+    for text in words.failures(findings):
+        note(text)
     note(words.agreement_verdict(answer)[0])
 
     table = tables.comparison_table(findings)
@@ -172,7 +187,9 @@ def _numbers(option: str, texts: list[str]) -> list[float]:
     try:
         return [float(text) for text in texts]
     except ValueError:
-        raise InputError(f"{option} needs numbers, not {','.join(texts)!r}.") from None
+        raise InputError(
+            say("{option} needs numbers, not {given!r}.", option=option, given=",".join(texts))
+        ) from None
 
 
 def _target(text: str) -> "Target":
@@ -198,8 +215,11 @@ def _prior(text: str) -> tuple[str, "Prior"]:
     name, _, values = text.rpartition("=")
     if not name or len(_list(values)) != 3:
         raise InputError(
-            f"--prior takes '{_SCREENING}' or NAME=VALUE,LO,HI, such as "
-            f"smear.specificity=0.98,0.95,0.99, not {text!r}."
+            say(
+                "--prior takes 'screening' or NAME=VALUE,LO,HI, such as "
+                "smear.specificity=0.98,0.95,0.99, not {given!r}.",
+                given=text,
+            )
         )
     return name.strip(), Prior.around(*_numbers("--prior", _list(values)))
 

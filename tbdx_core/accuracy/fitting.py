@@ -6,7 +6,7 @@ import numpy as np
 
 from tbdx_core.accuracy.model.likelihood import Likelihood
 from tbdx_core.accuracy.model.modes import ORDERING, Mode, find_modes
-from tbdx_core.accuracy.model.probit import Model
+from tbdx_core.accuracy.model.probit import LatentClassModel
 from tbdx_core.base.arrays import Array
 from tbdx_core.sampling.attempts import StanFit, first_converged
 from tbdx_core.sampling.program import (
@@ -28,7 +28,7 @@ def program() -> Program:
     return load_program("latent_class")
 
 
-def stan_data(model: Model, likelihood: Likelihood, mode: Mode) -> StanData:
+def stan_data(model: LatentClassModel, likelihood: Likelihood, mode: Mode) -> StanData:
     (paths, terms), (mean, sd) = likelihood.factors.shape, model.prior
     lengths = np.diff(likelihood.factors.indptr)
     factors = np.full((paths, lengths.max()), terms)
@@ -53,7 +53,9 @@ def _starting_at(mode: Mode) -> StanData:
     return {"origin": mode.coefficients.tolist(), "axes": (_DISPERSION * mode.spread).tolist()}
 
 
-def fit_model(engine: Engine, model: Model, seed: int, report: Report | None = None) -> StanFit:
+def fit_model(
+    engine: Engine, model: LatentClassModel, seed: int, report: Report | None = None
+) -> StanFit:
     """The first attempt that converges, or else the last. Check its diagnostics."""
     likelihood = Likelihood.of(model)
     best, *rivals = find_modes(model, likelihood, np.random.default_rng(seed))

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tbdx_core.accuracy.analysis.findings import Findings
+from tbdx_core.accuracy.analysis.findings import AccuracyFindings
 from tbdx_core.accuracy.analysis.request import Request
 from tbdx_core.accuracy.analysis.tables import comparison_table
 from tbdx_core.accuracy.model import missing
@@ -143,16 +143,16 @@ def test_bad_input_gets_one_plain_line(accuracy, study, arguments, message):
 
 
 def test_a_stored_analysis_of_format_1_still_opens():
-    findings = Findings.from_bytes(STORED.read_bytes())
+    findings = AccuracyFindings.from_bytes(STORED.read_bytes())
     assert findings.cut_off in findings.curve
     assert "composite negative" in set(comparison_table(findings)["method"])
-    assert "xpert and culture share a mechanism in people with TB." in settings(findings)
+    assert "xpert and culture share a mechanism in people with TB." in map(str, settings(findings))
     payload = json.loads(json.dumps(findings.request.to_payload()))
     assert payload == findings.stored.request
     assert Request.from_payload(payload).assumptions == findings.request.assumptions
-    assert Findings.from_bytes(findings.to_bytes()).others == findings.others
+    assert AccuracyFindings.from_bytes(findings.to_bytes()).others == findings.others
 
 
 def test_a_damaged_analysis_says_so():
     with pytest.raises(StoreError, match="damaged"):
-        Findings.from_bytes(STORED.read_bytes()[:-100])
+        AccuracyFindings.from_bytes(STORED.read_bytes()[:-100])

@@ -14,14 +14,15 @@ from scipy.optimize import approx_fprime
 from tbdx_core.accuracy.fitting import program, stan_data
 from tbdx_core.accuracy.model.agreement import agreement
 from tbdx_core.accuracy.model.likelihood import Likelihood
-from tbdx_core.accuracy.model.measures import Measure, measures
+from tbdx_core.accuracy.model.measures import StudyMeasure, measures
 from tbdx_core.accuracy.model.missing import grouped
 from tbdx_core.accuracy.model.modes import Mode, log_posterior
 from tbdx_core.accuracy.model.patterns import Covariate, Patterns
 from tbdx_core.accuracy.model.priors import Prior
-from tbdx_core.accuracy.model.probit import CLASS_NAMES, Assumptions, Dependence, Model
+from tbdx_core.accuracy.model.probit import Assumptions, Dependence, LatentClassModel
 
 PEOPLE = 25
+CLASS_NAMES = ("without TB", "with TB")
 phi = NormalDist().cdf
 
 
@@ -42,7 +43,9 @@ class Case:
             self.tests, self.results, None, [Covariate("age", ("0", "1", "2"))], self.levels
         )
         priors = {"a.specificity": Prior(1.5, 0.3), "prevalence": Prior(-1, 0.5)}
-        self.model = Model(patterns, Assumptions(tuple(groups), {"age": self.affected}, priors))
+        self.model = LatentClassModel(
+            patterns, Assumptions(tuple(groups), {"age": self.affected}, priors)
+        )
         self.coefficients = rng.normal(size=self.model.size)
         self.named = dict(zip(self.model.names, self.coefficients, strict=True))
 
@@ -104,7 +107,7 @@ def test_only_declared_dependence_and_effects_get_coefficients():
     patterns = Patterns.of(
         "abc", [[0, 0, 0], [1, 1, 1]], None, [Covariate("x", ("0", "1"))], [0, 1]
     )
-    model = Model(patterns, Assumptions((Dependence(("c", "a"), (1,)),), {"x": ("b",)}))
+    model = LatentClassModel(patterns, Assumptions((Dependence(("c", "a"), (1,)),), {"x": ("b",)}))
     assert [name for name in model.names if name.startswith("Effect")] == [
         "Effect of x=1 for TB",
         "Effect of x=1 for b without TB",
@@ -123,15 +126,15 @@ def test_accuracy_is_marginal_over_other_tests_and_covariates(case):
         def share(results, status, levels=levels):
             return np.mean([case.summed(results, level, [status]) for level in levels])
 
-        assert found[Measure("", "prevalence", stratum)] == pytest.approx(share(unknown, 1))
+        assert found[StudyMeasure("", "prevalence", stratum)] == pytest.approx(share(unknown, 1))
         for name, status in (("sensitivity", 1), ("specificity", 0)):
             expected = share([*unknown[1:], status], status) / share(unknown, status)
-            assert found[Measure(last, name, stratum)] == pytest.approx(expected)
+            assert found[StudyMeasure(last, name, stratum)] == pytest.approx(expected)
 
 
 def test_prevalence_in_a_group_is_its_members_mean_chance_of_tb():
     case = Case(4)
-    model = Model(grouped(case.model.patterns, case.tests[-1:]), case.model.assumptions)
+    model = LatentClassModel(grouped(case.model.patterns, case.tests[-1:]), case.model.assumptions)
     draws = np.tile(case.coefficients, (20_000, 1))
     found = measures(model, draws, np.random.default_rng(0), by_group=True)
     chances = np.array(
@@ -145,7 +148,7 @@ def test_prevalence_in_a_group_is_its_members_mean_chance_of_tb():
         ("verified", verified),
         ("eligible but unverified", ~verified & screened_in),
     ):
-        mean = found[Measure("", "prevalence", name)].mean()
+        mean = found[StudyMeasure("", "prevalence", name)].mean()
         assert mean == pytest.approx(chances[members].mean(), abs=0.005)
 
 
@@ -154,7 +157,7 @@ def test_expected_counts_deviance_and_rmse_without_gaps():
     case.results = case.results.clip(min=0)
     old = case.model.patterns
     patterns = Patterns.of(case.tests, case.results, None, old.covariates, case.levels)
-    model = Model(patterns, case.model.assumptions)
+    model = LatentClassModel(patterns, case.model.assumptions)
     found = agreement(model, case.coefficients[None], (), np.random.default_rng(0))
     expected = [
         sum(case.summed(results, level) for level in case.levels) for results in found.results

@@ -13,11 +13,11 @@ from tbdx_core.accuracy.model.composite import composite
 from tbdx_core.accuracy.model.cut_offs import Target
 from tbdx_core.accuracy.model.identifiability import identifiability
 from tbdx_core.accuracy.model.imputation import imputed
-from tbdx_core.accuracy.model.measures import Measure, measures, pattern_mixture
+from tbdx_core.accuracy.model.measures import StudyMeasure, measures, pattern_mixture
 from tbdx_core.accuracy.model.missing import AS_NEGATIVE, COMPLETE_CASE, grouped, treated
 from tbdx_core.accuracy.model.patterns import Covariate, Patterns, every_result
 from tbdx_core.accuracy.model.priors import Prior, screening_priors
-from tbdx_core.accuracy.model.probit import Assumptions, Dependence, Model
+from tbdx_core.accuracy.model.probit import Assumptions, Dependence, LatentClassModel
 from tbdx_core.base.interval import Estimate
 from tbdx_core.diagnosis.model.cascade import Model as DiagnosisModel
 from tbdx_core.diagnosis.model.cascade import first_test
@@ -67,17 +67,17 @@ def test_the_composite_is_positive_if_any_reference_is(rng):
     shapes["xray", "specificity"] = (71, 31)
     assert len(found) == len(shapes)
     for key, shape in shapes.items():
-        assert stats.kstest(found[Measure(*key)], stats.beta(*shape).cdf).pvalue > 0.001
+        assert stats.kstest(found[StudyMeasure(*key)], stats.beta(*shape).cdf).pvalue > 0.001
 
 
 def test_mnar_applies_the_papers_factors(rng):
     factors = {"unverified_factor": 0.5, "ineligible_factor": 0.1, "positivity_factor": 0.8}
     priors = {name: Prior(ndtri(value), 1e-9) for name, value in factors.items()}
-    model = Model(grouped(SCREENED, ["culture"]), Assumptions(priors=priors))
+    model = LatentClassModel(grouped(SCREENED, ["culture"]), Assumptions(priors=priors))
     draws = np.tile(ndtri([0.1, 0.15, 0.01, 0.9, 0.7]), (2000, 1))
     found = {key: x.mean() for key, x in pattern_mixture(model, draws, rng, ["culture"]).items()}
     at_random = measures(model, draws, rng, by_group=True)
-    verified = at_random[Measure("", "prevalence", "verified")].mean()
+    verified = at_random[StudyMeasure("", "prevalence", "verified")].mean()
     assert found["", "prevalence", "verified"] == pytest.approx(verified, rel=0.005)
     assert found["", "prevalence", "eligible but unverified"] == pytest.approx(
         verified / 2, rel=0.005
@@ -109,19 +109,19 @@ def test_identifiability(tests, populations, groups, unknowns, determined):
     levels = np.repeat(range(populations), len(results))
     patterns = Patterns.of(tests, np.tile(results, (populations, 1)), None, covariates, levels)
     found = identifiability(
-        Model(patterns, Assumptions(tuple(Dependence(tuple(g)) for g in groups)))
+        LatentClassModel(patterns, Assumptions(tuple(Dependence(tuple(g)) for g in groups)))
     )
     assert (found.unknowns, found.from_data) == (unknowns, determined)
-    assert bool(found.warning) == (not found.is_answerable) == (determined < unknowns)
+    assert found.is_answerable == (determined == unknowns)
 
 
 def test_patterns_that_nobody_had_still_inform():
     in_agreement = Patterns.of("abc", [[0, 0, 0], [1, 1, 1]], [50, 50])
-    assert not identifiability(Model(in_agreement, Assumptions())).warning
+    assert identifiability(LatentClassModel(in_agreement, Assumptions())).from_data == 7
 
 
 def test_the_screening_preset_has_a_variance_of_a_tenth():
-    mean, sd = Model(SCREENED, Assumptions(priors=screening_priors(["culture"]))).prior
+    mean, sd = LatentClassModel(SCREENED, Assumptions(priors=screening_priors(["culture"]))).prior
     assert mean.tolist() == [-3, 0, -3, 0, 0]
     assert sd**2 == pytest.approx([0.1, 1, 0.1, 1, 1])
 
@@ -140,8 +140,11 @@ def test_the_cut_off_meets_the_target_at_least_cost():
 
 def study_answer(sensitivity, **strata):
     specificity = Estimate(*expit(logit(0.98) + 0.3 * np.array([0, -1.96, 1.96])))
-    estimates = {Measure("x", "sensitivity"): sensitivity, Measure("x", "specificity"): specificity}
-    by_level = {Measure("x", "sensitivity", name): value for name, value in strata.items()}
+    estimates = {
+        StudyMeasure("x", "sensitivity"): sensitivity,
+        StudyMeasure("x", "specificity"): specificity,
+    }
+    by_level = {StudyMeasure("x", "sensitivity", name): value for name, value in strata.items()}
     return Answer("latent-class", "mar", estimates | by_level)
 
 

@@ -57,8 +57,8 @@ def test_titles_totals_and_other_columns_are_passed_over_with_a_note():
         "My survey\n\nsex,site,a,b,n\nF,1,1,0,3\nM,2,0,1,4\nTotal,,1,1,7\nSource: a register\n"
     )
     assert counts(study.patterns) == {(1, 0): 3, (0, 1): 4}
-    assert "Row 6 was passed over" in " ".join(study.notes)
-    assert study.notes[-1].endswith("sex, site.")
+    assert "Row 6 was passed over" in " ".join(map(str, study.notes))
+    assert str(study.notes[-1]).endswith("sex, site.")
 
 
 @pytest.mark.parametrize("header", ["N", "N°", "id"])

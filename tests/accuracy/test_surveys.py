@@ -6,11 +6,11 @@ import pytest
 from benchmarks.accuracy_coverage import TRUTH, analysis_of
 from tbdx_core.accuracy.analysis.findings import INDEPENDENT
 from tbdx_core.accuracy.model import survey
-from tbdx_core.accuracy.model.measures import Measure
+from tbdx_core.accuracy.model.measures import StudyMeasure
 from tbdx_core.accuracy.model.missing import AS_NEGATIVE, COMPLETE_CASE, MAR, MNAR
 from tbdx_core.accuracy.reports import agreement_verdict
 
-PREVALENCE = Measure("", "prevalence")
+PREVALENCE = StudyMeasure("", "prevalence")
 
 
 def covers(answer):
@@ -55,7 +55,9 @@ def test_summing_out_missing_results_covers_the_truth(analyses, method):
     answers = [analysis.latent_class(method) for analysis in analyses]
     assert np.mean([covers(answer) for answer in answers]) >= 0.86  # three standard errors
     assert mean(answers, PREVALENCE) == pytest.approx(0.02, abs=0.004)
-    assert mean(answers, Measure("", "prevalence", "verified")) == pytest.approx(0.033, abs=0.007)
+    assert mean(answers, StudyMeasure("", "prevalence", "verified")) == pytest.approx(
+        0.033, abs=0.007
+    )
     assert all(agreement_verdict(answer)[1] for answer in answers)
     for answer in answers:
         assert sum(each.expected for each in answer.patterns) == pytest.approx(10_000, abs=5)
@@ -65,13 +67,13 @@ def test_complete_cases_overstate_prevalence_and_understate_specificity(analyses
     composite = [analysis.composite(COMPLETE_CASE) for analysis in analyses]
     latent = [analysis.latent_class(COMPLETE_CASE) for analysis in analyses]
     # Leaving out those who screened negative can give the posterior a second peak.
-    latent = [answer for answer in latent if "chains disagree" not in answer.fault]
+    latent = [answer for answer in latent if "chains disagree" not in str(answer.fault)]
     assert len(latent) >= 3
     assert mean(composite, PREVALENCE) == pytest.approx(0.041, abs=0.005)
     assert 0.025 < mean(latent, PREVALENCE) < mean(composite, PREVALENCE)
     for test, published in (("symptoms", 0.791), ("xray", 0.636), ("cad", 0.542)):
         for answers in (composite, latent):
-            assert mean(answers, Measure(test, "specificity")) == pytest.approx(
+            assert mean(answers, StudyMeasure(test, "specificity")) == pytest.approx(
                 published, abs=0.015
             )
 

@@ -6,12 +6,13 @@ import numpy as np
 from scipy.special import logit
 
 from tbdx_core.accuracy.analysis.findings import Answer
-from tbdx_core.accuracy.model.measures import Measure
+from tbdx_core.accuracy.model.measures import StudyMeasure
 from tbdx_core.accuracy.model.priors import SENSITIVITY, SPECIFICITY, Z_95
 from tbdx_core.base.interval import Estimate
+from tbdx_core.base.messages import say
 from tbdx_core.diagnosis.model.priors import PARAMETERS, Parameter
 
-ROLES = {"smear": "Smear microscopy", "rdt": "Rapid test"}
+ROLES = {"smear": say("Smear microscopy"), "rdt": say("Rapid test")}
 
 
 @dataclass(frozen=True)
@@ -42,13 +43,13 @@ def adopted(
     sensitivities = [
         _matched(
             PARAMETERS[f"{role}_sensitivity_hiv_{status}"],
-            answer.estimates.get(Measure(test, SENSITIVITY, stratum))
-            or answer.estimates[Measure(test, SENSITIVITY)],
+            answer.estimates.get(StudyMeasure(test, SENSITIVITY, stratum))
+            or answer.estimates[StudyMeasure(test, SENSITIVITY)],
             1 / (1 - culture_negative),
         )
         for status, stratum in zip(("neg", "pos"), hiv_strata, strict=True)
     ]
-    specificity = answer.estimates[Measure(test, SPECIFICITY)]
+    specificity = answer.estimates[StudyMeasure(test, SPECIFICITY)]
     return [*sensitivities, _matched(PARAMETERS[f"{role}_specificity"], specificity, 1)]
 
 

@@ -7,18 +7,19 @@ from typing import Any
 import numpy as np
 
 from tbdx_core.accuracy.analysis.request import Request
-from tbdx_core.accuracy.model.measures import Measure, Measures
+from tbdx_core.accuracy.model.measures import MeasureDraws, StudyMeasure
 from tbdx_core.accuracy.model.priors import SENSITIVITY, SPECIFICITY
 from tbdx_core.base.archive import archive_bytes, read_archive
 from tbdx_core.base.errors import StoreError
 from tbdx_core.base.interval import Estimate
+from tbdx_core.base.messages import Text, from_stored, say, to_stored
 from tbdx_core.sampling.stored_fit import StoredFit
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 LATENT_CLASS, INDEPENDENT, COMPOSITE = "latent-class", "independent", "composite"
 
 
-def medians(measures: Measures) -> dict[Measure, Estimate]:
+def medians(measures: MeasureDraws) -> dict[StudyMeasure, Estimate]:
     """With 95% intervals. The papers report medians, so one is each estimate's centre."""
     quantiles = {key: np.quantile(draws, (0.5, 0.025, 0.975)) for key, draws in measures.items()}
     return {key: Estimate(*values.tolist()) for key, values in quantiles.items()}
@@ -43,8 +44,8 @@ class Answer:
 
     approach: str  # LATENT_CLASS, INDEPENDENT or COMPOSITE
     missing: str
-    estimates: dict[Measure, Estimate] = field(default_factory=dict)
-    fault: str = ""
+    estimates: dict[StudyMeasure, Estimate] = field(default_factory=dict)
+    fault: Text = ""
     unknowns: int | None = None
     deviance: float | None = None
     rmse: float | None = None
@@ -54,23 +55,25 @@ class Answer:
     def accuracy(self, test: str, stratum: str = "") -> tuple[Estimate, Estimate]:
         """Sensitivity and specificity."""
         return (
-            self.estimates[Measure(test, SENSITIVITY, stratum)],
-            self.estimates[Measure(test, SPECIFICITY, stratum)],
+            self.estimates[StudyMeasure(test, SENSITIVITY, stratum)],
+            self.estimates[StudyMeasure(test, SPECIFICITY, stratum)],
         )
 
     def to_json(self) -> dict[str, Any]:
         estimates = [[*key, *estimate] for key, estimate in self.estimates.items()]
-        return vars(self) | {"estimates": estimates, "patterns": list(map(asdict, self.patterns))}
+        patterns, fault = list(map(asdict, self.patterns)), to_stored(self.fault)
+        return vars(self) | {"estimates": estimates, "patterns": patterns, "fault": fault}
 
     @classmethod
     def from_json(cls, held: dict[str, Any]) -> "Answer":
-        estimates = {Measure(*row[:3]): Estimate(*row[3:]) for row in held["estimates"]}
+        estimates = {StudyMeasure(*row[:3]): Estimate(*row[3:]) for row in held["estimates"]}
         patterns = [PatternCount(**each) for each in held["patterns"]]
-        return replace(cls(**held), estimates=estimates, patterns=patterns)
+        fault = from_stored(held["fault"])
+        return replace(cls(**held), estimates=estimates, patterns=patterns, fault=fault)
 
 
 @dataclass(frozen=True)
-class Findings:
+class AccuracyFindings:
     stored: StoredFit  # the main fit; of several imputations, the first, or the one that failed
     answer: Answer
     others: list[Answer]
@@ -97,16 +100,18 @@ class Findings:
         return archive_bytes(header, {"fit": np.frombuffer(self.stored.to_bytes(), np.uint8)})
 
     @classmethod
-    def from_bytes(cls, content: bytes) -> "Findings":
+    def from_bytes(cls, content: bytes) -> "AccuracyFindings":
         try:
             header, arrays = read_archive(content)
             if header["format_version"] > FORMAT_VERSION:
-                raise StoreError("This analysis was made by a newer tbdx. Upgrade tbdx to open it.")
+                raise StoreError(
+                    say("This analysis was made by a newer tbdx. Upgrade tbdx to open it.")
+                )
             answer, *others = map(Answer.from_json, header["answers"])
             curve = {cut_off: Answer.from_json(held) for cut_off, held in header["curve"]}
             stored = StoredFit.from_bytes(arrays["fit"].tobytes())
             return cls(stored, answer, others, curve, header["cut_off"])
         except (ValueError, KeyError, TypeError):
             raise StoreError(
-                "This analysis's file is damaged. Delete it and run it again."
+                say("This analysis's file is damaged. Delete it and run it again.")
             ) from None

@@ -6,27 +6,26 @@ from typing import Any
 
 import numpy as np
 
-from tbdx_core.accuracy.inputs.study import Study
+from tbdx_core.accuracy.inputs.study import AccuracyStudy
 from tbdx_core.accuracy.model.cut_offs import Score, Target
 from tbdx_core.accuracy.model.identifiability import Identifiability, identifiability
 from tbdx_core.accuracy.model.likelihood import Likelihood
-from tbdx_core.accuracy.model.missing import MAR, METHODS, MICE, MNAR, Method, treated
+from tbdx_core.accuracy.model.missing import MAR, METHODS, MICE, MissingDataMethod, treated
 from tbdx_core.accuracy.model.patterns import Covariate, Patterns
 from tbdx_core.accuracy.model.priors import (
-    SENSITIVITY,
-    SPECIFICITY,
     Prior,
-    prior_name,
     prior_names,
     screening_priors,
 )
-from tbdx_core.accuracy.model.probit import NO_TB, TB, Assumptions, Dependence, Model
+from tbdx_core.accuracy.model.probit import Assumptions, Dependence, LatentClassModel
 from tbdx_core.base.errors import InputError, unknown
-from tbdx_core.base.messages import (
-    say,
-)
+from tbdx_core.base.messages import Message, say
 from tbdx_core.diagnosis.model.refit import DEFAULT_SEED
 from tbdx_core.tables.sheet import folded
+
+_UNKNOWN_TEST = say("Unknown test {given!r}.")
+_UNKNOWN_COVARIATE = say("Unknown covariate {given!r}.")
+_UNKNOWN_PRIOR = say("Unknown prior {given!r}.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +44,7 @@ class Request:
     @classmethod
     def of(
         cls,
-        study: Study,
+        study: AccuracyStudy,
         dependence: Sequence[Dependence] = (),
         effects: Mapping[str, Sequence[str]] | None = None,
         bacteriological: Sequence[str] | None = None,
@@ -60,26 +59,30 @@ class Request:
         patterns, tests = study.patterns, study.patterns.tests
         if missing not in METHODS:
             raise unknown(say("Unknown method for missing results {given!r}."), missing, METHODS)
-        groups = [replace(each, tests=_named("test", each.tests, tests)) for each in dependence]
+        groups = [
+            replace(each, tests=_named(_UNKNOWN_TEST, each.tests, tests)) for each in dependence
+        ]
         if any(len(group.tests) < 2 for group in groups):
-            raise InputError("Dependence is between two or more different tests.")
+            raise InputError(say("Dependence is between two or more different tests."))
         covariates = [covariate.name for covariate in patterns.covariates]
         acting = {
-            _named("covariate", [name], covariates)[0]: _named("test", affected, tests)
+            _named(_UNKNOWN_COVARIATE, [name], covariates)[0]: _named(
+                _UNKNOWN_TEST, affected, tests
+            )
             for name, affected in (effects or {}).items()
         }
         given = patterns.incomplete_tests if bacteriological is None else bacteriological
-        reference = _named("test", given, tests)
+        reference = _named(_UNKNOWN_TEST, given, tests)
         chosen = screening_priors(reference) if screening else {}
         for name, prior in (priors or {}).items():
-            chosen[_named("prior", [name], prior_names(tests))[0]] = prior
+            chosen[_named(_UNKNOWN_PRIOR, [name], prior_names(tests))[0]] = prior
         assumptions = Assumptions(tuple(groups), acting, chosen)
         request = cls(patterns, study.score, assumptions, reference, missing, compare, seed, engine)
         Likelihood.of(request.model)  # refuses a model that is too large
         return request
 
     @property
-    def method(self) -> Method:
+    def method(self) -> MissingDataMethod:
         return METHODS[self.missing]
 
     @property
@@ -87,37 +90,20 @@ class Request:
         return any(test in self.patterns.incomplete_tests for test in self.bacteriological)
 
     @property
-    def model(self) -> Model:
+    def model(self) -> LatentClassModel:
         """To check before fitting, at a score's middle cut-off. Imputation adds no information."""
         patterns, score = self.patterns, self.score
         if score:
             patterns = score.cut(patterns, score.cut_offs[len(score.cut_offs) // 2])
         method = MAR if self.method is MICE else self.method
         rng = np.random.default_rng(self.seed)
-        return Model(treated(patterns, method, self.bacteriological, rng)[0], self.assumptions)
+        return LatentClassModel(
+            treated(patterns, method, self.bacteriological, rng)[0], self.assumptions
+        )
 
     @property
     def identifiability(self) -> Identifiability:
         return identifiability(self.model)
-
-    @property
-    def cautions(self) -> list[str]:
-        """What the user should know before trusting the answer."""
-        found, parents = [self.identifiability.warning], self.model.parents
-        for place, test in enumerate(self.patterns.tests):
-            for status, measure in ((TB, SENSITIVITY), (NO_TB, SPECIFICITY)):
-                if (
-                    prior_name(test, measure) in self.assumptions.priors
-                    and parents[status, place].any()
-                ):
-                    found.append(
-                        f"The prior for the {measure} of {test} describes people who are negative "
-                        "on the earlier tests that it depends on. List it first for the prior to "
-                        "describe everyone."
-                    )
-        if self.method is MNAR and not self.has_gaps:
-            found.append("No bacteriological result is missing, so mnar is the same as mar.")
-        return [text for text in found if text]
 
     def to_payload(self) -> dict[str, Any]:
         payload = asdict(self)
@@ -152,12 +138,12 @@ class Request:
 _ARRAYS = ("results", "counts", "levels", "groups")
 
 
-def _named(kind: str, given: Iterable[str], known: Sequence[str]) -> tuple[str, ...]:
+def _named(if_unknown: Message, given: Iterable[str], known: Sequence[str]) -> tuple[str, ...]:
     """The ones of `known` that are meant, whatever their case, in the order of `known`."""
     by_folded = {folded(name): name for name in known}
     meant = set()
     for name in given:
         if name not in known and folded(name) not in by_folded:
-            raise unknown(kind, name, known)
+            raise unknown(if_unknown, name, known)
         meant.add(name if name in known else by_folded[folded(name)])
     return tuple(name for name in known if name in meant)

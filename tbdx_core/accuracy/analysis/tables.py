@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from tbdx_core.accuracy.analysis.findings import Answer, Findings
+from tbdx_core.accuracy.analysis.findings import AccuracyFindings, Answer
 from tbdx_core.accuracy.model.patterns import NEGATIVE, NOT_TESTED, POSITIVE
 
 COLUMNS = ["test", "measure", "median", "lo", "hi", "stratum"]
@@ -16,7 +16,7 @@ def estimates_table(answer: Answer) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
-def comparison_table(findings: Findings) -> pd.DataFrame:
+def comparison_table(findings: AccuracyFindings) -> pd.DataFrame:
     """The main answer, then the others that converged, each named in a `method` column."""
     tables = [
         estimates_table(answer).assign(method=f"{answer.approach} {answer.missing}")
@@ -26,7 +26,7 @@ def comparison_table(findings: Findings) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True)
 
 
-def curve_table(findings: Findings) -> pd.DataFrame:
+def curve_table(findings: AccuracyFindings) -> pd.DataFrame:
     """The score's accuracy at each cut-off, as tests with names such as `cad>=15`."""
     score = findings.request.score
     rows = [
@@ -38,7 +38,7 @@ def curve_table(findings: Findings) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
-def patterns_table(findings: Findings) -> pd.DataFrame:
+def patterns_table(findings: AccuracyFindings) -> pd.DataFrame:
     tests = findings.request.patterns.tests
     table = pd.DataFrame(map(asdict, findings.answer.patterns))
     table["results"] = [

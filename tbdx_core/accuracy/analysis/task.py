@@ -10,8 +10,8 @@ from tbdx_core.accuracy.analysis.findings import (
     COMPOSITE,
     INDEPENDENT,
     LATENT_CLASS,
+    AccuracyFindings,
     Answer,
-    Findings,
     PatternCount,
     medians,
 )
@@ -19,19 +19,26 @@ from tbdx_core.accuracy.analysis.request import Request
 from tbdx_core.accuracy.fitting import coefficients, fit_model, program
 from tbdx_core.accuracy.model.agreement import agreement
 from tbdx_core.accuracy.model.composite import composite
-from tbdx_core.accuracy.model.measures import Measure, Measures, measures, pattern_mixture, pooled
+from tbdx_core.accuracy.model.measures import (
+    MeasureDraws,
+    StudyMeasure,
+    measures,
+    pattern_mixture,
+    pooled,
+)
 from tbdx_core.accuracy.model.missing import (
     COMPLETE_CASE,
     MAR,
     METHODS,
     MICE,
     MNAR,
-    Method,
+    MissingDataMethod,
     treated,
 )
 from tbdx_core.accuracy.model.patterns import Patterns
-from tbdx_core.accuracy.model.probit import Model
+from tbdx_core.accuracy.model.probit import LatentClassModel
 from tbdx_core.base.errors import InputError
+from tbdx_core.base.messages import Text, joined, say
 from tbdx_core.sampling.attempts import StanFit
 from tbdx_core.sampling.engines import on_best_engine
 from tbdx_core.sampling.program import Engine
@@ -42,7 +49,7 @@ TASK = "accuracy/latent-class"
 _SMALLEST_EXPECTED = 0.5  # a pattern that was not seen is listed if this many were expected
 
 
-def _quietly(stage: str, done: float) -> None:
+def _quietly(stage: Text, done: float) -> None:
     """A report that goes nowhere."""
 
 
@@ -50,13 +57,13 @@ def run(payload: dict[str, Any], report: Report) -> bytes:
     return analyse(Request.from_payload(payload), report).to_bytes()
 
 
-def analyse(request: Request, report: Report = _quietly) -> Findings:
+def analyse(request: Request, report: Report = _quietly) -> AccuracyFindings:
     found, note = on_best_engine(lambda engine: _findings(request, engine, report), request.engine)
     return replace(found, stored=replace(found.stored, note=note))
 
 
-def _findings(request: Request, engine: Engine, report: Report) -> Findings:
-    report("Compiling the model (the first time only)", 0)
+def _findings(request: Request, engine: Engine, report: Report) -> AccuracyFindings:
+    report(say("Compiling the model (the first time only)"), 0)
     engine.prepare(program())
     score, curve, cut_off = request.score, {}, None
     if score is None:
@@ -67,7 +74,7 @@ def _findings(request: Request, engine: Engine, report: Report) -> Findings:
             for each in score.cut_offs
         }
         curve = {each: at.latent_class(request.method) for each, at in analyses.items()}
-        aim = Measure(score.test, score.target.measure)
+        aim = StudyMeasure(score.test, score.target.measure)
         reached = {each: at.estimates[aim].centre for each, at in curve.items() if not at.fault}
         cut_off = score.target.best(reached) if reached else score.cut_offs[0]
         analysis = analyses[cut_off]
@@ -75,7 +82,7 @@ def _findings(request: Request, engine: Engine, report: Report) -> Findings:
     others = list(analysis.others()) if request.compare and not answer.fault else []
     fits = [fit for _, fit in analysis.fits(request.method)]
     stored = StoredFit(request.to_payload(), fits[-1] if answer.fault else fits[0])
-    return Findings(stored, answer, others, curve, cut_off)
+    return AccuracyFindings(stored, answer, others, curve, cut_off)
 
 
 @dataclass
@@ -87,7 +94,9 @@ class Analysis:
     engine: Engine
     report: Report = _quietly
     cut_off: float | None = None
-    _fits: dict[tuple[Method, str], list[tuple[Model, StanFit]]] = field(default_factory=dict)
+    _fits: dict[tuple[MissingDataMethod, str], list[tuple[LatentClassModel, StanFit]]] = field(
+        default_factory=dict
+    )
 
     def others(self) -> Iterator[Answer]:
         request = self.request
@@ -104,14 +113,14 @@ class Analysis:
             try:
                 yield self.composite(method) if approach == COMPOSITE else self.latent_class(method)
             except InputError as error:  # such as when no case is complete
-                yield Answer(approach, method.name, fault=str(error))
+                yield Answer(approach, method.name, fault=error.message)
 
-    def composite(self, method: Method) -> Answer:
+    def composite(self, method: MissingDataMethod) -> Answer:
         rng, reference = self._rng(), self.request.bacteriological
         versions = [composite(each, reference, rng) for each in self._versions(method)]
         return Answer(COMPOSITE, method.name, medians(pooled(versions)))
 
-    def latent_class(self, method: Method, approach: str = LATENT_CLASS) -> Answer:
+    def latent_class(self, method: MissingDataMethod, approach: str = LATENT_CLASS) -> Answer:
         fits, rng = self.fits(method, approach), self._rng()
         if not (diagnostics := fits[-1][1].diagnostics).converged:
             return Answer(approach, method.name, fault=diagnostics.verdict)
@@ -124,7 +133,7 @@ class Analysis:
         check = agreement(model, draws, self.request.bacteriological, rng)
         columns = (check.results, check.observed, check.expected, check.lo, check.hi)
         counts = [PatternCount(*row) for row in zip(*(c.tolist() for c in columns), strict=True)]
-        listed = [each for each in counts if each.observed or each.expected >= _SMALLEST_EXPECTED]
+        shown = [each for each in counts if each.observed or each.expected >= _SMALLEST_EXPECTED]
         return Answer(
             approach,
             method.name,
@@ -133,44 +142,52 @@ class Analysis:
             deviance=check.deviance,
             rmse=check.rmse,
             p_value=check.p_value,
-            patterns=listed,
+            patterns=shown,
         )
 
-    def fits(self, method: Method, approach: str = LATENT_CLASS) -> list[tuple[Model, StanFit]]:
+    def fits(
+        self, method: MissingDataMethod, approach: str = LATENT_CLASS
+    ) -> list[tuple[LatentClassModel, StanFit]]:
         """One for each version of the data, as far as the first that fails."""
         key = (MAR if method is MNAR else method, approach)  # the two have one likelihood
         if key not in self._fits:
             self._fits[key] = list(self._sample(method, approach))
         return self._fits[key]
 
-    def _sample(self, method: Method, approach: str) -> Iterator[tuple[Model, StanFit]]:
+    def _sample(
+        self, method: MissingDataMethod, approach: str
+    ) -> Iterator[tuple[LatentClassModel, StanFit]]:
         assumptions, versions = self.request.assumptions, self._versions(method)
-        about = [method.label.lower()] * self.request.has_gaps
+        about = [method.tag] * self.request.has_gaps
         if approach == INDEPENDENT:
-            assumptions, about = replace(assumptions, dependence=()), ["independent tests"]
+            assumptions, about = replace(assumptions, dependence=()), [say("independent tests")]
         if self.cut_off is not None:
-            about.append(f"cut-off {self.cut_off:g}")
-        stage = f"Sampling ({', '.join(about)})" if about else "Sampling"
+            about.append(say("cut-off {cut_off:g}", cut_off=self.cut_off))
+        stage = say("Sampling ({about})", about=joined(about, ", ")) if about else say("Sampling")
         for number, patterns in enumerate(versions):
 
-            def report(_: str, done: float, before: int = number) -> None:
+            def report(_: Text, done: float, before: int = number) -> None:
                 self.report(stage, (before + done) / len(versions))
 
-            model = Model(patterns, assumptions)
+            model = LatentClassModel(patterns, assumptions)
             fit = fit_model(self.engine, model, self.request.seed ^ 2 * number, report)
             yield model, fit
             if not fit.diagnostics.converged:
                 return
 
     def _measures(
-        self, method: Method, model: Model, fit: StanFit, rng: np.random.Generator
-    ) -> Measures:
+        self,
+        method: MissingDataMethod,
+        model: LatentClassModel,
+        fit: StanFit,
+        rng: np.random.Generator,
+    ) -> MeasureDraws:
         draws, has_gaps = coefficients(fit), self.request.has_gaps
         if method is MNAR and has_gaps:
             return pattern_mixture(model, draws, rng, self.request.bacteriological)
         return measures(model, draws, rng, by_group=method.keeps_groups and has_gaps)
 
-    def _versions(self, method: Method) -> list[Patterns]:
+    def _versions(self, method: MissingDataMethod) -> list[Patterns]:
         return treated(self.patterns, method, self.request.bacteriological, self._rng())
 
     def _rng(self) -> np.random.Generator:

@@ -8,9 +8,7 @@ from functools import cached_property
 from tbdx_core.accuracy.inputs.codes import meanings, spelling
 from tbdx_core.accuracy.model.patterns import NOT_TESTED
 from tbdx_core.base.errors import InputError, unknown
-from tbdx_core.base.messages import (
-    say,
-)
+from tbdx_core.base.messages import Text, say
 from tbdx_core.tables.columns import ROWS_ABOVE_HEADER
 from tbdx_core.tables.sheet import Cell, Sheet, TableError, as_text, folded
 from tbdx_core.tables.totals import says_total
@@ -24,7 +22,7 @@ _MOST_CODES = 8
 class Columns:
     cells: dict[str, list[Cell]]
     row_numbers: list[int]  # as a spreadsheet shows them
-    notes: tuple[str, ...] = ()
+    notes: tuple[Text, ...] = ()
 
     @cached_property
     def texts(self) -> dict[str, list[str]]:
@@ -100,30 +98,38 @@ def _columns(sheet: Sheet) -> Columns:
     needed = max(2, max(widths, default=0) - 1)
     tops = [top for top, width in enumerate(widths) if width >= needed]
     if not tops:
-        raise InputError("No table was found. It needs a column for each of two or more tests.")
+        raise InputError(
+            say("No table was found. It needs a column for each of two or more tests.")
+        )
     top = next((top for top in tops[:2] if widths[top] == max(widths)), tops[0])
     if top != tops[0] and any(meanings([as_text(c) for c in sheet.rows[top] if c != ""], {})):
         top = tops[0]
     header = sheet.rows[top]
     places = {as_text(cell): place for place, cell in enumerate(header) if cell != ""}
     if all(name.isdecimal() or meanings([name], {}) for name in places):
-        raise InputError(f"Row {top + 1} holds results. The first row must name the columns.")
+        raise InputError(
+            say("Row {row} holds results. The first row must name the columns.", row=top + 1)
+        )
     if twice := [name for name, n in Counter(map(as_text, header)).items() if name and n > 1]:
-        raise InputError(f"More than one column is named {twice[0]!r}. Give each its own name.")
+        raise InputError(
+            say("More than one column is named {name!r}. Give each its own name.", name=twice[0])
+        )
 
     body = {
         number: row
         for number, row in enumerate(sheet.rows[top + 1 :], top + 2)
         if row.count("") < len(row) and row != header
     }
-    notes = list(sheet.notes)
+    notes: list[Text] = list(sheet.notes)
     while body and _is_footer(body[last := next(reversed(body))]):
-        notes.append(f"Row {last} was passed over, as a total or a footnote.")
+        notes.append(say("Row {row} was passed over, as a total or a footnote.", row=last))
         del body[last]
     if not body:
-        raise InputError("The table has a header but no rows.")
+        raise InputError(say("The table has a header but no rows."))
     if too_long := [n for n, row in body.items() if set(row[len(header) :]) - {""}]:
-        raise TableError([f"Row {number} has more cells than the header." for number in too_long])
+        raise TableError(
+            [say("Row {row} has more cells than the header.", row=n) for n in too_long]
+        )
     cells = {
         name: [row[place] if place < len(row) else "" for row in body.values()]
         for name, place in places.items()

@@ -29,6 +29,7 @@ from tbdx_core.accuracy.model.patterns import (
 )
 from tbdx_core.base.arrays import Array, Indices
 from tbdx_core.base.errors import InputError
+from tbdx_core.base.messages import Text, joined, say
 from tbdx_core.tables.numbers import (
     LARGEST_COUNT,
     NumberError,
@@ -42,6 +43,20 @@ from tbdx_core.tables.sheet import TableError, at
 MOST_LEVELS = 12
 MOST_STRATA = 100
 UNKNOWN_LEVEL = "unknown"
+_ALWAYS = {
+    NOT_TESTED: say(
+        "Column {test!r} is constant: it is always blank, so it says nothing about who has TB. "
+        "Leave it out of the tests."
+    ),
+    NEGATIVE: say(
+        "Column {test!r} is constant: it is always negative, so it says nothing about who has TB. "
+        "Leave it out of the tests."
+    ),
+    POSITIVE: say(
+        "Column {test!r} is constant: it is always positive, so it says nothing about who has TB. "
+        "Leave it out of the tests."
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -57,13 +72,13 @@ class Roles:
 
 
 @dataclass(frozen=True)
-class Study:
+class AccuracyStudy:
     patterns: Patterns
     score: Score | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Text, ...] = ()
 
 
-def read_study(columns: Columns, roles: Roles) -> Study:
+def read_study(columns: Columns, roles: Roles) -> AccuracyStudy:
     assigned = assigned_codes(roles.codes)
     covariates = list(dict.fromkeys(map(columns.find, roles.covariates)))
     scored = columns.find(roles.score) if roles.score else None
@@ -97,11 +112,18 @@ def read_study(columns: Columns, roles: Roles) -> Study:
 
     notes = list(columns.notes)
     if columns.count and columns.count.casefold() != "count":
-        notes.append(f"Column {columns.count!r} was read as the number of people in each row.")
+        notes.append(
+            say("Column {name!r} was read as the number of people in each row.", name=columns.count)
+        )
     unused = [name for name in columns.choices if name not in (*tests, *covariates)]
     if roles.tests is None and unused:
-        notes.append(f"Not used, as they are not positive or negative: {', '.join(unused)}.")
-    return Study(patterns, score, tuple(notes))
+        notes.append(
+            say(
+                "Not used, as they are not positive or negative: {names}.",
+                names=joined(unused, ", "),
+            )
+        )
+    return AccuracyStudy(patterns, score, tuple(notes))
 
 
 def unknown_codes(
@@ -112,12 +134,15 @@ def unknown_codes(
     return [(n, value) for n in names for value in columns.values[n] if value not in known[n]]
 
 
-def _unknown_code(columns: Columns, name: str, value: str) -> str:
+def _unknown_code(columns: Columns, name: str, value: str) -> Text:
     return at(
         columns.row_numbers[columns.texts[name].index(value)],
         name,
-        f"{value!r} is not a known result code. Say whether it is positive, negative or missing, "
-        f"as in --code {value}=negative, or leave the column out of the tests.",
+        say(
+            "{value!r} is not a known result code. Say whether it is positive, negative or "
+            "missing, as in --code {value}=negative, or leave the column out of the tests.",
+            value=value,
+        ),
     )
 
 
@@ -130,16 +155,24 @@ def _tests(columns: Columns, roles: Roles, covariates: list[str], scored: str | 
         tests += [scored] if scored and scored not in tests else []
     named = [*tests, *covariates]
     if twice := [name for name in named if named.count(name) > 1]:
-        raise InputError(f"{twice[0]!r} is named twice. A column is one test or one covariate.")
-    if len(tests) < 2:
-        found = f"is only {tests[0]!r}" if tests else "are none"
         raise InputError(
-            f"At least two tests are needed, and there {found}. A test is a column of 1 and 0, "
-            "positive and negative, yes and no, or + and −."
+            say("{name!r} is named twice. A column is one test or one covariate.", name=twice[0])
         )
+    if len(tests) < 2:
+        found = (
+            say("At least two tests are needed, and there is only {name!r}.", name=tests[0])
+            if tests
+            else say("At least two tests are needed, and there are none.")
+        )
+        hint = say("A test is a column of 1 and 0, positive and negative, yes and no, or + and −.")
+        raise InputError(joined([found, hint]))
     if len(tests) > MOST_TESTS:
         raise InputError(
-            f"There are {len(tests)} tests, and the limit is {MOST_TESTS}. Choose fewer."
+            say(
+                "There are {tests} tests, and the limit is {limit}. Choose fewer.",
+                tests=len(tests),
+                limit=MOST_TESTS,
+            )
         )
     return tests
 
@@ -161,7 +194,7 @@ def _numbers(columns: Columns, name: str) -> Array:
             else:
                 parsed[cell] = math.nan if is_blank(cell) else parse_number(cell, frozenset(".,"))
         except NumberError as error:
-            problems.append(at(row, name, str(error)))
+            problems.append(at(row, name, error.message))
     if problems:
         raise TableError(problems)
     return np.array([parsed[cell] for cell in cells])
@@ -172,9 +205,11 @@ def _counts(columns: Columns) -> Indices:
         return np.ones(len(columns.row_numbers), dtype=np.intp)
     counts = _numbers(columns, columns.count)
     if blank := [columns.row_numbers[row] for row in np.flatnonzero(np.isnan(counts))]:
-        raise TableError([at(row, columns.count, "The count is blank.") for row in blank])
+        raise TableError([at(row, columns.count, say("The count is blank.")) for row in blank])
     if not 0 < counts.sum() <= LARGEST_COUNT:
-        raise InputError(f"The counts must add up to between 1 and {LARGEST_COUNT:,} people.")
+        raise InputError(
+            say("The counts must add up to between 1 and {limit:,} people.", limit=LARGEST_COUNT)
+        )
     return counts.astype(np.intp)
 
 
@@ -183,13 +218,27 @@ def _cut_offs(
 ) -> tuple[float, ...]:
     seen = np.unique(scores[(counts > 0) & ~np.isnan(scores)])
     if len(seen) < 2:
-        raise InputError(f"Column {name!r} is constant or blank, so no cut-off can divide it.")
+        raise InputError(
+            say("Column {name!r} is constant or blank, so no cut-off can divide it.", name=name)
+        )
     if len(set(given)) > MOST_CUT_OFFS:
-        raise InputError(f"There are {len(set(given))} cut-offs, and the limit is {MOST_CUT_OFFS}.")
+        raise InputError(
+            say(
+                "There are {cut_offs} cut-offs, and the limit is {limit}.",
+                cut_offs=len(set(given)),
+                limit=MOST_CUT_OFFS,
+            )
+        )
     if outside := [cut_off for cut_off in given if not seen[0] < cut_off <= seen[-1]]:
         raise InputError(
-            f"A cut-off of {outside[0]:g} gives everyone the same result, as {name!r} runs from "
-            f"{seen[0]:g} to {seen[-1]:g}."
+            say(
+                "A cut-off of {cut_off:g} gives everyone the same result, as {name!r} runs from "
+                "{lowest:g} to {highest:g}.",
+                cut_off=outside[0],
+                name=name,
+                lowest=seen[0],
+                highest=seen[-1],
+            )
         )
     return tuple(sorted(set(given))) or usual_cut_offs(scores[counts > 0], counts[counts > 0])
 
@@ -204,11 +253,18 @@ def _levels(columns: Columns, name: str, counts: Indices) -> tuple[Covariate, In
     given = np.array([label_of[text] for text in columns.texts[name]])
     levels = np.unique(given[counts > 0])
     if len(levels) == 1:
-        raise InputError(f"Column {name!r} is constant, so it cannot be a covariate.")
+        raise InputError(
+            say("Column {name!r} is constant, so it cannot be a covariate.", name=name)
+        )
     if len(levels) > MOST_LEVELS:
         raise InputError(
-            f"Covariate {name!r} has {len(levels):,} values, and the limit is {MOST_LEVELS}. "
-            "Put them into groups, such as age bands."
+            say(
+                "Covariate {name!r} has {values:,} values, and the limit is {limit}. "
+                "Put them into groups, such as age bands.",
+                name=name,
+                values=len(levels),
+                limit=MOST_LEVELS,
+            )
         )
     return Covariate(name, tuple(levels.tolist())), np.searchsorted(levels, given)
 
@@ -217,22 +273,26 @@ def _check_variety(patterns: Patterns) -> None:
     problems = []
     for test, results in zip(patterns.tests, patterns.results.T, strict=True):
         if len(seen := set(results.tolist()) - {NOT_TESTED}) < 2:
-            always = "blank" if not seen else "negative" if NEGATIVE in seen else "positive"
-            problems.append(
-                f"Column {test!r} is constant: it is always {always}, so it says nothing about "
-                "who has TB. Leave it out of the tests."
-            )
+            always = min(min(seen, default=NOT_TESTED), POSITIVE)  # a score counts its cut-offs
+            problems.append(_ALWAYS[always].of(test=test))
     if problems:
         raise TableError(problems)
 
 
 def _check_size(patterns: Patterns) -> None:
-    for what, size, limit in (
-        ("patterns of results and covariates", len(patterns.counts), MOST_PATTERNS),
-        ("combinations of covariates", len(patterns.strata), MOST_STRATA),
-    ):
-        if size > limit:
-            raise InputError(
-                f"There are {size:,} distinct {what}, and the limit is {limit:,}. Use fewer tests "
-                "or covariates, or broader groups."
-            )
+    if (size := len(patterns.counts)) > MOST_PATTERNS:
+        problem = say(
+            "There are {size:,} distinct patterns of results and covariates, and the limit is "
+            "{limit:,}.",
+            size=size,
+            limit=MOST_PATTERNS,
+        )
+    elif (size := len(patterns.strata)) > MOST_STRATA:
+        problem = say(
+            "There are {size:,} distinct combinations of covariates, and the limit is {limit:,}.",
+            size=size,
+            limit=MOST_STRATA,
+        )
+    else:
+        return
+    raise InputError(joined([problem, say("Use fewer tests or covariates, or broader groups.")]))

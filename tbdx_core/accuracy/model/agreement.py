@@ -8,7 +8,7 @@ import numpy as np
 
 from tbdx_core.accuracy.model.likelihood import Likelihood
 from tbdx_core.accuracy.model.patterns import NOT_TESTED, added_up, every_result
-from tbdx_core.accuracy.model.probit import Model
+from tbdx_core.accuracy.model.probit import LatentClassModel
 from tbdx_core.base.arrays import Array, Indices, thinned
 
 _DRAWS = 1000
@@ -28,13 +28,22 @@ class Agreement:
 
     @property
     def rmse(self) -> float:
-        """As the 2023 paper defines it: the root of the summed squares, not of their mean."""
+        """√Σ(observed − expected)², as the 2023 paper defines it: a sum, and not a mean."""
         return float(np.linalg.norm(self.observed - self.expected))
 
 
 def agreement(
-    model: Model, coefficients: Array, bacteriological: Sequence[str], rng: np.random.Generator
+    model: LatentClassModel,
+    coefficients: Array,
+    bacteriological: Sequence[str],
+    rng: np.random.Generator,
 ) -> Agreement:
+    """The posterior predictive check. `coefficients` is (draw, coefficient).
+
+    For each draw, a repeat of the study has Binomial(people, expected / people) of each pattern.
+    The p-value is the share of draws in which the repeat is at least as far from the expected
+    counts as the study was.
+    """
     patterns = model.patterns
     coefficients = thinned(coefficients.T, min(_DRAWS, len(coefficients))).T
     expected: dict[tuple[int, ...], Array] = defaultdict(lambda: np.zeros(len(coefficients)))
@@ -59,16 +68,20 @@ def agreement(
 
 
 def _distance(counts: Indices, expected: Array) -> Array:
-    """Freeman and Tukey's, which rare patterns do not dominate. Both are (pattern, draw)."""
+    """Freeman and Tukey's Σ(√count − √expected)², which rare patterns do not dominate.
+
+    Both are (pattern, draw), and the answer is (draw,).
+    """
     return ((np.sqrt(counts) - np.sqrt(expected)) ** 2).sum(axis=0)
 
 
 def _expected(
-    model: Model, coefficients: Array, stratum: int, bacteriological: Sequence[str]
+    model: LatentClassModel, coefficients: Array, stratum: int, bacteriological: Sequence[str]
 ) -> Iterator[tuple[Indices, Array]]:
-    """Draws of each pattern's expected count in a stratum.
+    """Each pattern's results, (test,), with its expected count in a stratum, (draw,).
 
-    The model does not say who gets which bacteriological tests, so that is taken as it was seen
+    expected = people who had these screening tests × P(results) × the share given these
+    bacteriological tests. The model does not say who gets which, so that share is as it was seen
     among people with the same screening results.
     """
     patterns = model.patterns
@@ -94,6 +107,7 @@ def _expected(
 
 
 def _totals(rows: Indices, counts: Indices) -> Counter[tuple[int, ...]]:
+    """The sum of `counts`, (row,), for each distinct one of `rows`, (row, test)."""
     totals: Counter[tuple[int, ...]] = Counter()
     for row, count in zip(rows.tolist(), counts.tolist(), strict=True):
         totals[tuple(row)] += count

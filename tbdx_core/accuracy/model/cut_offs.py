@@ -9,9 +9,7 @@ from tbdx_core.accuracy.model.patterns import NOT_TESTED, Patterns
 from tbdx_core.accuracy.model.priors import SENSITIVITY, SPECIFICITY
 from tbdx_core.base.arrays import Array, Indices
 from tbdx_core.base.errors import InputError, unknown
-from tbdx_core.base.messages import (
-    say,
-)
+from tbdx_core.base.messages import say
 
 MOST_CUT_OFFS = 30
 # Most people in a survey are well, so the cut-offs that matter are among the higher scores.
@@ -31,7 +29,9 @@ class Target:
                 say("Unknown target {given!r}."), self.measure, (SENSITIVITY, SPECIFICITY)
             )
         if not 0 < self.value < 1:
-            raise InputError(f"A target must be between 0 and 1, not {self.value:g}.")
+            raise InputError(
+                say("A target must be between 0 and 1, not {value:g}.", value=self.value)
+            )
 
     def best(self, reached: Mapping[float, float]) -> float:
         """Given the target's measure at each cut-off, the one that meets it and gives up least of
@@ -51,6 +51,7 @@ class Score:
     target: Target
 
     def cut(self, patterns: Patterns, cut_off: float) -> Patterns:
+        """The study with the score as a test: positive where score ≥ `cut_off`."""
         results, place = patterns.results.copy(), patterns.tests.index(self.test)
         steps = results[:, place]
         results[:, place] = np.where(
@@ -60,7 +61,7 @@ class Score:
 
 
 def usual_cut_offs(scores: Array, counts: Indices) -> tuple[float, ...]:
-    """Round scores, spread over the people. NaN is a missing score."""
+    """Quantiles of the people's scores, to two figures. Both are (row,); NaN is a missing score."""
     known = ~np.isnan(scores)
     found = np.quantile(
         scores[known], _USUAL_QUANTILES, weights=counts[known], method="inverted_cdf"
@@ -71,4 +72,5 @@ def usual_cut_offs(scores: Array, counts: Indices) -> tuple[float, ...]:
 
 
 def steps_reached(scores: Array, cut_offs: Sequence[float]) -> Indices:
+    """(row,): how many of `cut_offs` are at or below each score."""
     return np.where(np.isnan(scores), NOT_TESTED, np.searchsorted(cut_offs, scores, side="right"))

@@ -10,7 +10,7 @@ import numpy as np
 
 from tbdx_core.accuracy.model.likelihood import Likelihood
 from tbdx_core.accuracy.model.patterns import MOST_PATTERNS, Patterns, added_up, every_result
-from tbdx_core.accuracy.model.probit import Model
+from tbdx_core.accuracy.model.probit import LatentClassModel
 
 _INFORMATIVE_SD = 0.8  # in probits; the default prior has 1
 
@@ -25,25 +25,12 @@ class Identifiability:
     def is_answerable(self) -> bool:
         return self.with_priors == self.unknowns
 
-    @property
-    def warning(self) -> str:
-        if self.from_data == self.unknowns:
-            return ""
-        opening = (
-            f"The model is not identifiable: it has {self.unknowns} unknowns, and these data can "
-            f"determine only {self.from_data}."
-        )
-        if self.is_answerable:
-            return f"{opening} Your priors supply the rest, so the answer leans on them."
-        return (
-            f"{opening} The estimates will reflect the default priors, however many people were "
-            "tested. Add a test, or a covariate that divides people into groups of different "
-            "prevalence; declare less dependence; or give priors for at least "
-            f"{self.unknowns - self.with_priors} more sensitivities or specificities."
-        )
 
+def identifiability(model: LatentClassModel) -> Identifiability:
+    """The rank of ∂ log P(pattern) / ∂ coefficients, which is (pattern, coefficient).
 
-def identifiability(model: Model) -> Identifiability:
+    Each informative prior adds a row that picks out its coefficient.
+    """
     possible = replace(model, patterns=_with_unseen(model.patterns))
     # The rank is the same almost everywhere, so any point without a symmetry will do.
     point = 0.5 * model.contrast + np.random.default_rng(0).uniform(-0.4, 0.4, model.size)

@@ -15,8 +15,11 @@ _INTERCEPT_SD, _SLOPE_SD = 10.0, 2.5
 
 
 def imputed(patterns: Patterns, rng: np.random.Generator) -> Patterns:
-    """One completed study. Each test in turn is drawn from its logistic regression on the other
-    tests, their pairs and the covariates."""
+    """One completed study. Each test with gaps is drawn in turn, for several cycles.
+
+    The positives among a row's untested people are Binomial(count, logistic(x · β)). x holds the
+    other tests, their pairs and the covariates, and β is drawn from its posterior among the tested.
+    """
     origins, counts = np.arange(len(patterns.counts)), patterns.counts
     results = patterns.results.clip(min=NEGATIVE)
     for test in np.tile(np.flatnonzero(~patterns.tested.all(axis=0)), _CYCLES):
@@ -42,7 +45,11 @@ def imputed(patterns: Patterns, rng: np.random.Generator) -> Patterns:
 def _drawn(
     predictors: Array, outcomes: Indices, people: Indices, rng: np.random.Generator
 ) -> Array:
-    """Coefficients from the normal approximation to a logistic regression's posterior."""
+    """β, (predictor,), from the normal approximation to a logistic regression's posterior.
+
+    It is Normal(peak, H⁻¹), with H = Xᵀ diag(people · p · (1 − p)) X + the prior's precision.
+    `predictors` is X, (row, predictor); `outcomes` and `people` are (row,).
+    """
     precision = np.array([_INTERCEPT_SD] + [_SLOPE_SD] * (predictors.shape[1] - 1)) ** -2
     signed = predictors * (2 * outcomes[:, None] - 1)
 

@@ -13,9 +13,10 @@ from scipy import sparse
 from scipy.special import log_ndtr
 
 from tbdx_core.accuracy.model.patterns import NOT_TESTED, Patterns, every_result
-from tbdx_core.accuracy.model.probit import CLASSES, Model
+from tbdx_core.accuracy.model.probit import CLASSES, LatentClassModel
 from tbdx_core.base.arrays import Array, Indices
 from tbdx_core.base.errors import InputError
+from tbdx_core.base.messages import say
 
 MOST_PATHS = 20_000
 
@@ -28,7 +29,8 @@ class Likelihood:
     counts: Indices
 
     @classmethod
-    def of(cls, model: Model) -> "Likelihood":
+    def of(cls, model: LatentClassModel) -> "Likelihood":
+        """Lay out P(pattern) = Σ over its paths of Π over their terms of Φ(row · coefficients)."""
         patterns = model.patterns.ungrouped
         owners, statuses, results = map(np.array, zip(*_paths(patterns, model), strict=True))
         regressors = np.column_stack([np.ones(len(owners)), patterns.dummies[owners], results])
@@ -53,24 +55,28 @@ class Likelihood:
         return cls(np.vstack(blocks), sparse.hstack(links, "csr"), summands, patterns.counts)
 
     def log_likelihood(self, coefficients: Array) -> Array:
-        """For one vector of coefficients, or for each row of (draw, coefficient)."""
+        """Σ count · log P(pattern): one for each row, if given (draw, coefficient)."""
         paths = np.exp(self.factors @ log_ndtr(self.design @ coefficients.T))
         return self.counts @ np.log(self.summands @ paths)
 
     def with_gradient(self, coefficients: Array) -> tuple[float, Array]:
+        """The log-likelihood at (coefficient,), and its gradient, which is counts · `scores`."""
         paths, chances, slopes = self._parts(coefficients)
         people = paths * ((self.counts / chances) @ self.summands)
         gradient = ((people @ self.factors) * slopes) @ self.design
         return float(self.counts @ np.log(chances)), gradient
 
     def scores(self, coefficients: Array) -> Array:
-        """(pattern, coefficient): the gradient of the log of each pattern's chance."""
+        """(pattern, coefficient): the gradient of the log of each pattern's chance.
+
+        It is Σ over paths of P(path) / P(pattern) × Σ over their terms of row · φ / Φ.
+        """
         paths, chances, slopes = self._parts(coefficients)
         weights = (self.summands * paths) @ self.factors
         return weights @ (slopes[:, None] * self.design) / chances[:, None]
 
     def _parts(self, coefficients: Array) -> tuple[Array, Array, Array]:
-        """The chances of the paths and of the patterns, and the slope of each term's log."""
+        """P(path), (path,); P(pattern), (pattern,); and φ / Φ, the slope of each log, (term,)."""
         probits = self.design @ coefficients
         terms = log_ndtr(probits)
         paths = np.exp((self.factors @ terms).clip(min=-600))  # an optimiser strays far
@@ -78,7 +84,7 @@ class Likelihood:
         return paths, self.summands @ paths, slopes
 
 
-def _paths(patterns: Patterns, model: Model) -> Iterator[tuple[int, int, Indices]]:
+def _paths(patterns: Patterns, model: LatentClassModel) -> Iterator[tuple[int, int, Indices]]:
     """The pattern, class and filled-in results of each path."""
     total = 0
     for owner, results in enumerate(patterns.results):
@@ -87,16 +93,22 @@ def _paths(patterns: Patterns, model: Model) -> Iterator[tuple[int, int, Indices
             total += 2 ** int(gaps.sum())
             if total > MOST_PATHS:
                 raise InputError(
-                    "So many results are missing among dependent tests that there are over "
-                    f"{MOST_PATHS:,} ways to fill them in, which is the limit. List the tests "
-                    "that most people had first, or declare less dependence."
+                    say(
+                        "So many results are missing among dependent tests that there are over "
+                        "{limit:,} ways to fill them in, which is the limit. List the tests "
+                        "that most people had first, or declare less dependence.",
+                        limit=MOST_PATHS,
+                    )
                 )
             for filling in every_result(gaps):
                 yield owner, status, np.where(gaps, filling, results)
 
 
 def _gaps_that_matter(tested: NDArray[np.bool_], parents: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """Missing results that an observed one depends on. The chances of the others sum to 1."""
+    """(test,): missing results that an observed one depends on. The others' chances sum to 1.
+
+    `tested` is (test,), and `parents` is (test, earlier test).
+    """
     needed = tested.copy()
     for test in reversed(range(len(tested))):
         if needed[test]:
@@ -105,4 +117,5 @@ def _gaps_that_matter(tested: NDArray[np.bool_], parents: NDArray[np.bool_]) -> 
 
 
 def _ones(rows: Indices, columns: Indices, shape: tuple[int, int]) -> sparse.csr_array:
+    """A matrix with 1 at each (row, column), and 0 elsewhere."""
     return sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape)

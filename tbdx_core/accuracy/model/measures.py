@@ -12,23 +12,27 @@ from scipy.special import ndtr
 
 from tbdx_core.accuracy.model.patterns import GROUPS, INELIGIBLE, NOT_TESTED, VERIFIED, every_result
 from tbdx_core.accuracy.model.priors import FACTORS, PREVALENCE, SENSITIVITY, SPECIFICITY
-from tbdx_core.accuracy.model.probit import NO_TB, TB, Model
+from tbdx_core.accuracy.model.probit import NO_TB, TB, LatentClassModel
 from tbdx_core.base.arrays import Array, Draws
 
 
-class Measure(NamedTuple):
+class StudyMeasure(NamedTuple):
     test: str  # empty for prevalence
     name: str
     stratum: str = ""  # such as "hiv=yes" or "verified"; empty for everyone
 
 
-Measures: TypeAlias = dict[Measure, Draws]
+MeasureDraws: TypeAlias = dict[StudyMeasure, Draws]
 
 
 def measures(
-    model: Model, coefficients: Array, rng: np.random.Generator, by_group: bool = False
-) -> Measures:
-    """Overall and by covariate level. With `by_group`, also prevalence by verification."""
+    model: LatentClassModel, coefficients: Array, rng: np.random.Generator, by_group: bool = False
+) -> MeasureDraws:
+    """Each measure, (draw,), overall and by covariate level, from (draw, coefficient).
+
+    The tally is Σ over strata of people × P(class, results). With `by_group`, prevalence is also
+    given by verification.
+    """
     patterns = model.patterns
     people = np.bincount(patterns.stratum, patterns.counts)
     tallies = [
@@ -41,8 +45,11 @@ def measures(
 
 
 def pattern_mixture(
-    model: Model, coefficients: Array, rng: np.random.Generator, bacteriological: Sequence[str]
-) -> Measures:
+    model: LatentClassModel,
+    coefficients: Array,
+    rng: np.random.Generator,
+    bacteriological: Sequence[str],
+) -> MeasureDraws:
     """As `measures`, with the 2024 paper's factors for results missing not at random.
 
     In each unverified group, prevalence is Φ(τ) times that among the verified, and the chance of a
@@ -72,23 +79,24 @@ def pattern_mixture(
     return _by_level(model, tallies.sum(axis=0)) | dict(as_done) | _by_group(model, tallies)
 
 
-def pooled(versions: Sequence[Measures]) -> Measures:
+def pooled(versions: Sequence[MeasureDraws]) -> MeasureDraws:
     """The draws from imputed studies, end to end. Each study weighs the same."""
     fewest = min(len(draws) for each in versions for draws in each.values())
     return {key: np.concatenate([each[key][:fewest] for each in versions]) for key in versions[0]}
 
 
-def _events(model: Model) -> Array:
+def _events(model: LatentClassModel) -> Array:
     """(results, 1 + test): what each full set of results adds to a tally."""
     results = every_result(np.ones(len(model.patterns.tests), dtype=bool))
     return np.column_stack([np.ones(len(results)), results])
 
 
-def _group_tallies(model: Model, coefficients: Array, rng: np.random.Generator) -> Array:
-    """(group, stratum, …): each person shared between the classes by Bayes' rule.
+def _group_tallies(model: LatentClassModel, coefficients: Array, rng: np.random.Generator) -> Array:
+    """(group, stratum, draw, class, 1 + test): each person shared between the classes.
 
-    The model does not say who gets verified, so the groups' mix of patterns is the observed one,
-    with its sampling error drawn by the Bayesian bootstrap.
+    A row adds weight × P(class, full results | its results), by Bayes' rule. The model does not
+    say who gets verified, so the groups' mix of patterns is the observed one, with its sampling
+    error drawn by the Bayesian bootstrap: weight ~ Gamma(count).
     """
     patterns, events, draws = model.patterns, _events(model), len(coefficients)
     tallies = np.zeros((len(GROUPS), len(patterns.strata), draws, 2, events.shape[1]))
@@ -104,11 +112,12 @@ def _group_tallies(model: Model, coefficients: Array, rng: np.random.Generator) 
 
 
 def _prevalence(tally: Array) -> Draws:
+    """People with TB / everyone. It drops the tally's last two axes."""
     return tally[..., TB, 0] / tally[..., 0].sum(axis=-1)
 
 
-def _by_level(model: Model, tallies: Array) -> Measures:
-    """`tallies` has one tally for each stratum."""
+def _by_level(model: LatentClassModel, tallies: Array) -> MeasureDraws:
+    """`_ratios` for everyone and for each level, from (stratum, draw, class, 1 + test)."""
     patterns = model.patterns
     found = dict(_ratios(tallies.sum(axis=0), patterns.tests, patterns.tests, ""))
     for covariate, levels in zip(patterns.covariates, patterns.strata.T, strict=True):
@@ -121,19 +130,24 @@ def _by_level(model: Model, tallies: Array) -> Measures:
 
 def _ratios(
     tally: Array, tests: Sequence[str], wanted: Sequence[str], stratum: str
-) -> Iterator[tuple[Measure, Draws]]:
-    yield Measure("", PREVALENCE, stratum), _prevalence(tally)
+) -> Iterator[tuple[StudyMeasure, Draws]]:
+    """Prevalence, and for each `wanted` test, its accuracy, each (draw,).
+
+    sensitivity = positive with TB / with TB; specificity = 1 − positive without TB / without TB.
+    """
+    yield StudyMeasure("", PREVALENCE, stratum), _prevalence(tally)
     positive = tally[..., 1:] / tally[..., :1]
     for place, test in enumerate(tests):
         if test in wanted:
-            yield Measure(test, SENSITIVITY, stratum), positive[:, TB, place]
-            yield Measure(test, SPECIFICITY, stratum), 1 - positive[:, NO_TB, place]
+            yield StudyMeasure(test, SENSITIVITY, stratum), positive[:, TB, place]
+            yield StudyMeasure(test, SPECIFICITY, stratum), 1 - positive[:, NO_TB, place]
 
 
-def _by_group(model: Model, tallies: Array) -> Measures:
+def _by_group(model: LatentClassModel, tallies: Array) -> MeasureDraws:
+    """Prevalence in each group, if there are several, from the shape of `_group_tallies`."""
     groups = np.unique(model.patterns.groups)
     return {
-        Measure("", PREVALENCE, GROUPS[group]): _prevalence(tallies[group].sum(axis=0))
+        StudyMeasure("", PREVALENCE, GROUPS[group]): _prevalence(tallies[group].sum(axis=0))
         for group in groups
         if len(groups) > 1
     }

@@ -16,52 +16,62 @@ from tbdx_core.accuracy.model.patterns import (
     Patterns,
 )
 from tbdx_core.base.errors import InputError
+from tbdx_core.base.messages import Message, joined, say
 
 IMPUTATIONS = 20
 
 
 @dataclass(frozen=True)
-class Method:
+class MissingDataMethod:
     name: str
-    label: str
-    help: str
+    label: Message
+    tag: Message  # the label, for a list of an analysis's features
+    help: Message
     fills_gaps: bool  # or drops them, so that a composite reference standard can be formed
     keeps_groups: bool  # so that prevalence can be given among the unverified
 
 
 MAR, MNAR, MICE, AS_NEGATIVE, COMPLETE_CASE = _METHODS = (
-    Method(
+    MissingDataMethod(
         "mar",
-        "Missing at random",
-        "Untested people are like tested people with the same other results.",
+        say("Missing at random"),
+        say("missing at random"),
+        say("Untested people are like tested people with the same other results."),
         fills_gaps=False,
         keeps_groups=True,
     ),
-    Method(
+    MissingDataMethod(
         "mnar",
-        "Missing not at random",
-        "Untested people have less TB than tested people, by factors that you assume.",
+        say("Missing not at random"),
+        say("missing not at random"),
+        say("Untested people have less TB than tested people, by factors that you assume."),
         fills_gaps=False,
         keeps_groups=True,
     ),
-    Method(
+    MissingDataMethod(
         "mice",
-        "Multiple imputation",
-        f"Missing results are predicted from the others, {IMPUTATIONS} times over. Slower.",
+        say("Multiple imputation"),
+        say("multiple imputation"),
+        say(
+            "Missing results are predicted from the others, {times} times over. Slower.",
+            times=IMPUTATIONS,
+        ),
         fills_gaps=True,
         keeps_groups=True,
     ),
-    Method(
+    MissingDataMethod(
         "negative",
-        "Counted as negative",
-        "Every missing bacteriological result is taken to be negative, which misses some TB.",
+        say("Counted as negative"),
+        say("counted as negative"),
+        say("Every missing bacteriological result is taken to be negative, which can miss TB."),
         fills_gaps=True,
         keeps_groups=False,
     ),
-    Method(
+    MissingDataMethod(
         "complete-case",
-        "Tested people only",
-        "Untested people are left out. After screening, this overstates prevalence.",
+        say("Tested people only"),
+        say("tested people only"),
+        say("Untested people are left out. After screening, this tends to overstate prevalence."),
         fills_gaps=True,
         keeps_groups=False,
     ),
@@ -81,7 +91,10 @@ def grouped(patterns: Patterns, bacteriological: Sequence[str]) -> Patterns:
 
 
 def treated(
-    patterns: Patterns, method: Method, bacteriological: Sequence[str], rng: np.random.Generator
+    patterns: Patterns,
+    method: MissingDataMethod,
+    bacteriological: Sequence[str],
+    rng: np.random.Generator,
 ) -> list[Patterns]:
     """The data to fit: several versions for `mice`, else one. Gaps that remain are summed out."""
     patterns = grouped(patterns, bacteriological)
@@ -94,5 +107,10 @@ def treated(
         return [patterns.with_results(np.where(gaps, NEGATIVE, patterns.results))]
     is_complete = gaps.sum(axis=1) == 0
     if not is_complete.any():
-        raise InputError(f"Nobody has all of {', '.join(bacteriological)}, so no case is complete.")
+        raise InputError(
+            say(
+                "Nobody has all of {tests}, so no case is complete.",
+                tests=joined(bacteriological, ", "),
+            )
+        )
     return [patterns.only(is_complete)]

@@ -12,7 +12,7 @@ from scipy.optimize import minimize
 from scipy.special import expit, log_expit
 
 from tbdx_core.accuracy.model.likelihood import Likelihood
-from tbdx_core.accuracy.model.probit import Model
+from tbdx_core.accuracy.model.probit import LatentClassModel
 from tbdx_core.base.arrays import Array
 
 # The prior is multiplied by logistic(ORDERING × contrast · coefficients). That rules out the
@@ -31,13 +31,19 @@ class Mode:
     log_mass: float
 
     def is_near(self, coefficients: Array) -> bool:
+        """Within one sd: ‖spread⁻¹ (coefficients − peak)‖ < 1."""
         return bool(
             np.linalg.norm(np.linalg.solve(self.spread, coefficients - self.coefficients)) < 1
         )
 
 
-def log_posterior(model: Model, likelihood: Likelihood, coefficients: Array) -> tuple[float, Array]:
-    """Up to a constant, with its gradient."""
+def log_posterior(
+    model: LatentClassModel, likelihood: Likelihood, coefficients: Array
+) -> tuple[float, Array]:
+    """Up to a constant, with its gradient. That and `coefficients` are (coefficient,).
+
+    log-likelihood − ½ Σ((coefficient − mean) / sd)² + log logistic(ORDERING × the contrast)
+    """
     value, gradient = likelihood.with_gradient(coefficients)
     mean, sd = model.prior
     scores, order = (coefficients - mean) / sd, ORDERING * model.contrast @ coefficients
@@ -47,7 +53,9 @@ def log_posterior(model: Model, likelihood: Likelihood, coefficients: Array) -> 
     )
 
 
-def find_modes(model: Model, likelihood: Likelihood, rng: np.random.Generator) -> list[Mode]:
+def find_modes(
+    model: LatentClassModel, likelihood: Likelihood, rng: np.random.Generator
+) -> list[Mode]:
     """The peaks that hold a real part of the posterior, greatest first."""
     (mean, sd), cost = model.prior, partial(_cost, model, likelihood)
     modes: list[Mode] = []
@@ -61,12 +69,19 @@ def find_modes(model: Model, likelihood: Likelihood, rng: np.random.Generator) -
     return [mode for mode in modes if mode.log_mass - modes[0].log_mass > _NEGLIGIBLE]
 
 
-def _cost(model: Model, likelihood: Likelihood, coefficients: Array) -> tuple[float, Array]:
+def _cost(
+    model: LatentClassModel, likelihood: Likelihood, coefficients: Array
+) -> tuple[float, Array]:
+    """Minus `log_posterior`, for a minimiser."""
     value, gradient = log_posterior(model, likelihood, coefficients)
     return -value, -gradient
 
 
-def _mode_at(peak: Array, model: Model, likelihood: Likelihood) -> Mode:
+def _mode_at(peak: Array, model: LatentClassModel, likelihood: Likelihood) -> Mode:
+    """Laplace's approximation, with H the Hessian of the cost, (coefficient, coefficient).
+
+    The covariance is H⁻¹, and log mass = log posterior − ½ log det H.
+    """
     cost, step = partial(_cost, model, likelihood), 1e-5
     rises = [cost(peak + move)[1] - cost(peak - move)[1] for move in step * np.eye(model.size)]
     curvatures, axes = np.linalg.eigh(np.array(rises) / (2 * step))

@@ -109,8 +109,10 @@ class Patterns:
 
     @cached_property
     def dummies(self) -> NDArray[np.float64]:
-        """(pattern, level after each covariate's first), centred so that an intercept describes
-        the average person."""
+        """(pattern, level after each covariate's first): 1 at that level, less the level's share.
+
+        They are centred so that an intercept describes the average person.
+        """
         columns = [
             self.levels[:, place] == level
             for place, covariate in enumerate(self.covariates)
@@ -121,7 +123,7 @@ class Patterns:
 
 
 def added_up(rows: Indices, counts: Indices) -> tuple[Indices, Indices]:
-    """The distinct rows, in order, and the total count of each."""
+    """The distinct ones of (row, column), in order, and the sum of `counts` for each."""
     order = np.lexsort(rows.T[::-1])  # many times as fast as np.unique along an axis
     rows = rows[order]
     firsts = np.flatnonzero(np.diff(rows, axis=0, prepend=rows[:1] - 1).any(axis=1))
@@ -129,6 +131,6 @@ def added_up(rows: Indices, counts: Indices) -> tuple[Indices, Indices]:
 
 
 def every_result(tested: NDArray[np.bool_]) -> Indices:
-    """All the results that people with just these tests could have. The last test runs fastest."""
+    """(2ⁿ, test): all results that people with these n tests could have, the last test fastest."""
     choices = [(NEGATIVE, POSITIVE) if is_tested else (NOT_TESTED,) for is_tested in tested]
     return np.array(list(product(*choices)), dtype=np.intp)

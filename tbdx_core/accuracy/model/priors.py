@@ -7,6 +7,7 @@ from math import sqrt
 from scipy.special import ndtr, ndtri
 
 from tbdx_core.base.errors import InputError
+from tbdx_core.base.messages import say
 
 PREVALENCE, SENSITIVITY, SPECIFICITY = "prevalence", "sensitivity", "specificity"
 Z_95 = float(ndtri(0.975))
@@ -25,17 +26,23 @@ class Prior:
 
     @classmethod
     def around(cls, value: float, lo: float, hi: float) -> "Prior":
-        """With its median at `value`, and a 95% range as wide in probits as `lo` to `hi`."""
+        """mean = Φ⁻¹(value), and sd = (Φ⁻¹(hi) − Φ⁻¹(lo)) / (2 × 1.96)."""
         if not 0 < lo < value < hi < 1:
             raise InputError(
-                "A prior's value must lie inside its range, and both must lie above 0 and below 1 "
-                f"(100%). That does not hold for {value:g} with a range of {lo:g} to {hi:g}."
+                say(
+                    "A prior's value must lie inside its range, and both must lie above 0 and "
+                    "below 1 (100%). That does not hold for {value:g} with a range of {lo:g} to "
+                    "{hi:g}.",
+                    value=value,
+                    lo=lo,
+                    hi=hi,
+                )
             )
         return cls(float(ndtri(value)), float(ndtri(hi) - ndtri(lo)) / (2 * Z_95))
 
     @property
     def shares(self) -> tuple[float, float, float]:
-        """The median and the 95% range."""
+        """The median and the 95% range: Φ(mean), and Φ(mean ∓ 1.96 sd)."""
         value, lo, hi = ndtr([self.mean + z * self.sd for z in (0, -Z_95, Z_95)]).tolist()
         return value, lo, hi
 

@@ -24,9 +24,14 @@ from tbdx_core.accuracy.model.priors import (
     prior_name,
 )
 from tbdx_core.base.arrays import Array
+from tbdx_core.base.messages import Message, in_english, say
 
 NO_TB, TB = CLASSES = 0, 1
-CLASS_NAMES = ("without TB", "with TB")
+# By class: the labels of a test's intercept, and of its other coefficients.
+_LABELS = (
+    (say("Intercept for {test} without TB"), say("Effect of {cause} for {test} without TB")),
+    (say("Intercept for {test} with TB"), say("Effect of {cause} for {test} with TB")),
+)
 
 
 @dataclass(frozen=True)
@@ -49,7 +54,7 @@ class Assumptions:
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class LatentClassModel:
     patterns: Patterns
     assumptions: Assumptions
 
@@ -85,12 +90,22 @@ class Model:
         return int(self.used.sum())
 
     @property
-    def names(self) -> list[str]:
+    def labels(self) -> list[Message]:
+        """One for each coefficient."""
         tests, covariates = self.patterns.tests, self.patterns.covariates
-        outcomes = ["TB", *(f"{test} {status}" for status in CLASS_NAMES for test in tests)]
         levels = [f"{each.name}={level}" for each in covariates for level in each.levels[1:]]
-        terms = ["Intercept", *(f"Effect of {name}" for name in (*levels, *tests))]
-        return [f"{terms[term]} for {outcomes[row]}" for row, term in np.argwhere(self.used)]
+        regressions = [(say("Intercept for TB"), say("Effect of {cause} for TB"))]
+        regressions += [(a.of(test=test), b.of(test=test)) for a, b in _LABELS for test in tests]
+        table = [
+            [intercept, *(effect.of(cause=cause) for cause in (*levels, *tests))]
+            for intercept, effect in regressions
+        ]
+        return [table[row][regressor] for row, regressor in np.argwhere(self.used)]
+
+    @property
+    def names(self) -> list[str]:
+        """As in stored draws and downloads."""
+        return list(map(in_english, self.labels))
 
     @cached_property
     def prior(self) -> tuple[Array, Array]:
@@ -116,6 +131,9 @@ class Model:
 
     def joint(self, coefficients: Array, stratum: int) -> Array:
         """Equation 2: the chance of each class with each full set of results, in one stratum.
+
+        P(class, results) = Φ(± x · β) × Π over tests of Φ(± (x, earlier results) · β[class, test]),
+        where x is 1 and the dummies, and the sign is + for TB or a positive result.
 
         `coefficients` is (draw, coefficient). The answer is (draw, class, results), with the
         results in the order of `every_result`.

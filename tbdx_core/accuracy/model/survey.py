@@ -105,6 +105,10 @@ class Survey:
         return np.array([verified, 1 - verified - ineligible, ineligible])
 
     def simulate(self, people: int, seed: int) -> People:
+        """TB ~ Bernoulli(prevalence); a test is positive if its probit + Normal(0, 1) ≥ 0.
+
+        The score is 100 × logistic(that sum + logit(cut-off / 100)), so the two always agree.
+        """
         rng, probits = np.random.default_rng(seed), self._regressions[0]
         has_tb = (rng.random(people) < self.prevalence).astype(np.intp)
         row = np.zeros(people, dtype=np.intp)  # in _RESULTS, with the later tests still negative

@@ -9,13 +9,15 @@ import streamlit as st
 from tbdx_core.accuracy.inputs.codes import MEANINGS
 from tbdx_core.accuracy.inputs.columns import Columns, find_columns
 from tbdx_core.accuracy.inputs.example import PEOPLE, simulated_example
-from tbdx_core.accuracy.inputs.study import Roles, Study, read_study, unknown_codes
+from tbdx_core.accuracy.inputs.study import AccuracyStudy, Roles, read_study, unknown_codes
 from tbdx_core.accuracy.model import survey
 from tbdx_core.accuracy.model.cut_offs import Target
 from tbdx_core.accuracy.model.priors import SENSITIVITY, SPECIFICITY
 from tbdx_core.base.errors import InputError
 from tbdx_core.base.files import checksum
+from tbdx_core.base.messages import joined, say
 from tbdx_core.display.numbers import whole
+from tbdx_core.display.wording import labelling, tr
 from tbdx_core.tables.numbers import NumberError, parse_number
 from tbdx_core.tables.reading import frame_sheet
 from tbdx_core.widgets import blocks, exhibits
@@ -24,6 +26,12 @@ from tbdx_core.widgets.reading import remembered, sheets_in
 _EXAMPLE = "example"
 _PREVIEWED = 3
 _MOST_CODES_ASKED = 30
+_AIMS = {SENSITIVITY: say("sensitivity"), SPECIFICITY: say("specificity")}
+_READ_AS = {
+    "positive": say("Read as positive"),
+    "negative": say("Read as negative"),
+    "missing": say("Read as missing"),
+}
 
 
 @dataclass(frozen=True)
@@ -50,56 +58,71 @@ def _example() -> Columns:
 
 def bring() -> Source | None:
     blocks.heading(
-        "1. Bring your study",
-        "One row for each person and one column for each test, with results such as positive and "
-        "negative, or 1 and 0. Leave a cell blank if the test was not done.",
+        say("1. Bring your study"),
+        say(
+            "One row for each person and one column for each test, with results such as positive "
+            "and negative, or 1 and 0. Leave a cell blank if the test was not done."
+        ),
     )
-    upload, example = "Upload a file", "Try the simulated example"
+    ways = {"upload": say("Upload a file"), _EXAMPLE: say("Try the simulated example")}
     way = st.segmented_control(
-        "How", [upload, example], default=upload, required=True, label_visibility="collapsed"
+        tr("How"),
+        list(ways),
+        default="upload",
+        required=True,
+        format_func=labelling(ways),
+        key="accuracy-way",
+        label_visibility="collapsed",
     )
-    if way == example:
+    if way == _EXAMPLE:
         blocks.small(
-            f"A simulated survey of {whole(PEOPLE)} people, of whom 2% have TB. Everyone was "
-            "screened; only some gave sputum. The later steps are filled in for you."
+            say(
+                "A simulated survey of {people} people, from a population in which "
+                "{prevalence:.0%} have TB. Everyone was screened; only some gave sputum. The later "
+                "steps are filled in for you.",
+                people=whole(PEOPLE),
+                prevalence=survey.Survey().prevalence,
+            )
         )
         source = Source(_EXAMPLE, _example())
-    elif file := st.file_uploader("A CSV or Excel table"):
+    elif file := st.file_uploader(tr("A CSV or Excel table"), key="accuracy-file"):
         (key, sheets), sheet = sheets_in(file.getvalue()), None
         if len(names := [each.name for each in sheets]) > 1:
-            sheet = st.selectbox("Sheet", names, None, placeholder="The first with results")
+            sheet = st.selectbox(tr("Sheet"), names, None, placeholder=tr("The first with results"))
         key = checksum(f"{key} {sheet!r}".encode())[:12]
         source = Source(key, remembered("study", key, lambda: find_columns(sheets, sheet)))
     else:
         return None
     texts = source.columns.texts
     rows = zip(*(column[:_PREVIEWED] for column in texts.values()), strict=True)
-    blocks.table(list(texts), rows, "The first rows of the study", text_columns=len(texts))
+    blocks.table(list(texts), rows, say("The first rows of the study"), text_columns=len(texts))
     if source.is_example:
-        exhibits.csv_download(simulated_example, "simulated-survey", "The example as CSV")
+        exhibits.csv_download(simulated_example, "simulated-survey", say("The example as CSV"))
     return source
 
 
-def describe(source: Source) -> Study:
+def describe(source: Source) -> AccuracyStudy:
     columns = source.columns
-    blocks.heading("2. Say what the columns are")
+    blocks.heading(say("2. Say what the columns are"))
     left, right = st.columns([3, 2])
     tests = left.multiselect(
-        "Tests",
+        tr("Tests"),
         columns.choices,
         survey.TESTS if source.is_example else columns.likely_tests({}),
         wrap=True,
         **source.kept("tests"),
-        help="Symptom screens and X-rays count too. Three or more work best.",
+        help=tr("Symptom screens and X-rays count too. Three or more work best."),
     )
     covariates = right.multiselect(
-        "Groups of people (optional)",
+        tr("Groups of people (optional)"),
         columns.choices,
         wrap=True,
         **source.kept("covariates"),
-        placeholder="Such as HIV status",
-        help="Covariates: columns that divide people into groups which differ in how much TB they "
-        "have. Each group gets its own estimate.",
+        placeholder=tr("Such as HIV status"),
+        help=tr(
+            "Covariates: columns that divide people into groups which differ in how much TB they "
+            "have. Each group gets its own estimate."
+        ),
     )
     score, cut_offs, target = _score(source, tests)
     coded = [name for name in (*tests, columns.eligible) if name and name != score]
@@ -107,38 +130,46 @@ def describe(source: Source) -> Study:
         columns, Roles(tests, covariates, _codes(source, coded), score, cut_offs, target)
     )
     if study.notes:
-        blocks.notice("Please check:", "info", study.notes)
+        blocks.notice(say("Please check:"), "info", study.notes)
     return study
 
 
 def _score(source: Source, tests: list[str]) -> tuple[str | None, list[float], Target]:
     first, second, third, fourth = st.columns(4)
     score = first.selectbox(
-        "A test that is a score (optional)",
+        tr("A test that is a score (optional)"),
         tests,
         tests.index(survey.CAD) if source.is_example and survey.CAD in tests else None,
         **source.kept("score"),
-        placeholder="None",
-        help="Such as computer-aided X-ray reading. Higher scores must point to TB.",
+        placeholder=tr("None"),
+        help=tr("Such as computer-aided X-ray reading. Higher scores must point to TB."),
     )
     if score is None:
         return None, [], Target()
     typed = second.text_input(
-        "Positive at or above",
+        tr("Positive at or above"),
         str(survey.CAD_CUT_OFF) if source.is_example else "",
         **source.kept("cut-offs"),
-        placeholder="Find the best cut-off",
-        help="One cut-off, or several with spaces between them. Leave it empty to try a spread of "
-        "cut-offs and draw the ROC curve.",
+        placeholder=tr("Find the best cut-off"),
+        help=tr(
+            "One cut-off, or several with spaces between them. Leave it empty to try a spread of "
+            "cut-offs and draw the ROC curve."
+        ),
     )
     try:
         cut_offs = [parse_number(x, frozenset(".,")) for x in re.split(r",? +|;", typed) if x]
     except NumberError as error:
-        raise InputError(f"Cut-offs are numbers with spaces between them. {error}") from None
+        raise InputError(
+            joined([say("Cut-offs are numbers with spaces between them."), error.message])
+        ) from None
     if len(cut_offs) == 1:
         return score, cut_offs, Target()
-    measure = third.selectbox("Choose the cut-off by its", (SENSITIVITY, SPECIFICITY))
-    value = fourth.number_input("Which should be at least, %", 1, 99, round(100 * Target().value))
+    measure = third.selectbox(
+        tr("Choose the cut-off by its"), list(_AIMS), format_func=labelling(_AIMS)
+    )
+    value = fourth.number_input(
+        tr("Which should be at least, %"), 1, 99, round(100 * Target().value)
+    )
     return score, cut_offs, Target(measure, value / 100)
 
 
@@ -148,18 +179,26 @@ def _codes(source: Source, coded: list[str]) -> dict[str, str]:
     if len(codes) > _MOST_CODES_ASKED:
         busiest = max(coded, key=lambda name: len(source.columns.values[name]))
         raise InputError(
-            f"{busiest!r} has too many different values to be positive or negative. Choose it as "
-            "the score, or remove it from the tests."
+            say(
+                "{name!r} has too many different values to be positive or negative. Choose it as "
+                "the score, or remove it from the tests.",
+                name=busiest,
+            )
         )
     if not codes:
         return {}
-    blocks.small("Some results are neither positive nor negative. Say how to read each one.")
+    blocks.small(say("Some results are neither positive nor negative. Say how to read each one."))
     assigned: dict[str, str] = {}
     for column, meaning in zip(st.columns(len(MEANINGS)), MEANINGS, strict=True):
-        chosen = column.multiselect(f"Read as {meaning}", codes, **source.kept(meaning))
+        chosen = column.multiselect(str(_READ_AS[meaning]), codes, **source.kept(meaning))
         if twice := [code for code in chosen if code in assigned]:
-            raise InputError(f"{twice[0]!r} has two meanings. Choose one.")
+            raise InputError(say("{code!r} has two meanings. Choose one.", code=twice[0]))
         assigned |= dict.fromkeys(chosen, meaning)
-    if left := [f"{code!r} in {name}" for name, code in unknown if code not in assigned]:
-        raise InputError(f"Say above how to read {', '.join(left)}.")
+    left = [
+        say("{code!r} in {column}", code=code, column=name)
+        for name, code in unknown
+        if code not in assigned
+    ]
+    if left:
+        raise InputError(say("Say above how to read {codes}.", codes=joined(left, ", ")))
     return assigned

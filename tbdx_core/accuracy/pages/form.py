@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from tbdx_core.accuracy.analysis.cautions import cautions
 from tbdx_core.accuracy.analysis.request import Request
 from tbdx_core.accuracy.analysis.task import TASK
 from tbdx_core.accuracy.model import survey
@@ -15,16 +16,19 @@ from tbdx_core.accuracy.model.probit import CLASSES, NO_TB, TB, Dependence
 from tbdx_core.accuracy.pages import columns
 from tbdx_core.accuracy.pages.columns import Source
 from tbdx_core.accuracy.reports import prior_label, title
+from tbdx_core.base.messages import say
+from tbdx_core.display.wording import labelling, tr
 from tbdx_core.widgets import blocks, job_list
 from tbdx_core.widgets.visitor import runner
 
 _STARTED = "accuracy-started"
-_WHOM = {CLASSES: "Everyone", (TB,): "People with TB", (NO_TB,): "People without TB"}
+_WHOM = {CLASSES: say("Everyone"), (TB,): say("People with TB"), (NO_TB,): say("People without TB")}
+_BOXES = {"value": say("Likeliest, %"), "lo": say("From"), "hi": say("To")}
 
 
 def show() -> None:
     """It folds away when a fit starts, so that the answer is on the first screen."""
-    label, key = "Set up an analysis", "accuracy-form"
+    label, key = tr("Set up an analysis"), "accuracy-form"
     if st.session_state.pop(_STARTED, False):
         st.session_state[key] = False
     st.session_state.setdefault(key, not runner().jobs(TASK))
@@ -41,18 +45,22 @@ def _steps(source: Source) -> None:
     bacteriological, missing = _missing(source, patterns)
     screening, priors = _priors(source, patterns.tests, bacteriological, missing)
     compare = st.toggle(
-        "Also fit the other methods, to compare",
+        tr("Also fit the other methods, to compare"),
         True,
-        help="Independent tests, other ways of treating missing results, and a composite reference "
-        "standard. Multiple imputation is slow, so it is included only if you chose it above.",
+        help=tr(
+            "Independent tests, other ways of treating missing results, and a composite reference "
+            "standard. Multiple imputation is slow, so it is included only if you chose it above."
+        ),
     )
     request = Request.of(
         study, dependence, effects, bacteriological, missing, screening, priors, compare
     )
-    for caution in request.cautions:
+    for caution in cautions(request):
         blocks.notice(caution)
-    if st.button("Estimate accuracy", type="primary"):
-        name = "Simulated example: " * source.is_example + title(request)
+    if st.button(tr("Estimate accuracy"), type="primary"):
+        name = title(request)
+        if source.is_example:
+            name = say("Simulated example: {title}", title=name)
         job_list.select(TASK, runner().submit(TASK, request.to_payload(), name))
         st.session_state[_STARTED] = True
         st.rerun()
@@ -63,13 +71,18 @@ def _effects(source: Source, patterns: Patterns) -> dict[str, list[str]]:
     for covariate in patterns.covariates:
         left, right = st.columns([3, 2], vertical_alignment="center")
         with left:
-            blocks.paragraph(f"Which tests work differently depending on {covariate.name}?")
+            blocks.paragraph(
+                say(
+                    "Which tests work differently depending on {covariate}?",
+                    covariate=covariate.name,
+                )
+            )
         effects[covariate.name] = right.multiselect(
-            "Tests whose accuracy differs",
+            tr("Tests whose accuracy differs"),
             patterns.tests,
             wrap=True,
             **source.kept(f"effects-{covariate.name}"),
-            placeholder="None",
+            placeholder=tr("None"),
             label_visibility="collapsed",
         )
     return effects
@@ -77,9 +90,11 @@ def _effects(source: Source, patterns: Patterns) -> dict[str, list[str]]:
 
 def _dependence(source: Source, tests: tuple[str, ...]) -> list[Dependence]:
     blocks.heading(
-        "3. Say which tests share a mechanism",
-        "Such tests go wrong together: two readings of one X-ray, or two tests that both miss TB "
-        "with few bacilli. Ignoring that can make the answer badly wrong.",
+        say("3. Say which tests share a mechanism"),
+        say(
+            "Such tests go wrong together: two readings of one X-ray, or two tests that both miss "
+            "TB with few bacilli. Ignoring that can make the answer badly wrong."
+        ),
     )
     suggested = survey.DEPENDENCE if source.is_example else ()
     groups = []
@@ -88,26 +103,26 @@ def _dependence(source: Source, tests: tuple[str, ...]) -> list[Dependence]:
         left, right = st.columns([3, 2])
         visibility: dict[str, Any] = {"label_visibility": "collapsed"} if number else {}
         chosen = left.multiselect(
-            "Tests that go wrong together",
+            tr("Tests that go wrong together"),
             tests,
             [test for test in start.tests if test in tests],
             wrap=True,
             **source.kept(f"group-{number}"),
-            placeholder="Add a group",
+            placeholder=tr("Add a group"),
             **visibility,
         )
         whom = right.selectbox(
-            "In whom",
+            tr("In whom"),
             _WHOM,
             list(_WHOM).index(start.classes),
-            _WHOM.__getitem__,
+            labelling(_WHOM),
             **source.kept(f"whom-{number}"),
             **visibility,
         )
         if len(chosen) > 1:
             groups.append(Dependence(tuple(chosen), whom))
         elif chosen:
-            blocks.small(f"Add the test that {chosen[0]} shares a mechanism with.")
+            blocks.small(say("Add the test that {test} shares a mechanism with.", test=chosen[0]))
         is_last = number >= len(suggested) and not st.session_state.get(
             source.key(f"group-{number + 1}")
         )
@@ -117,24 +132,26 @@ def _dependence(source: Source, tests: tuple[str, ...]) -> list[Dependence]:
 
 
 def _missing(source: Source, patterns: Patterns) -> tuple[list[str], str]:
-    blocks.heading("4. Say how TB was confirmed")
+    blocks.heading(say("4. Say how TB was confirmed"))
     left, right = st.columns([3, 2])
     bacteriological = left.multiselect(
-        "Bacteriological tests",
+        tr("Bacteriological tests"),
         patterns.tests,
         patterns.incomplete_tests,
         wrap=True,
         **source.kept(f"bacteriological-{patterns.incomplete_tests}"),
-        placeholder="Such as Xpert and culture",
-        help="A person with a result from one of these is verified. Together they make the "
-        "composite reference standard.",
+        placeholder=tr("Such as Xpert and culture"),
+        help=tr(
+            "A person with a result from one of these is verified. Together they make the "
+            "composite reference standard."
+        ),
     )
     if not set(bacteriological) & set(patterns.incomplete_tests):
         return bacteriological, MAR.name
     missing = right.selectbox(
-        "People who did not have them",
+        tr("People who did not have them"),
         METHODS,
-        format_func=lambda name: METHODS[name].label,
+        format_func=labelling({name: method.label for name, method in METHODS.items()}),
         **source.kept("missing-method"),
     )
     with right:
@@ -145,22 +162,24 @@ def _missing(source: Source, patterns: Patterns) -> tuple[list[str], str]:
 def _priors(
     source: Source, tests: tuple[str, ...], bacteriological: list[str], missing: str
 ) -> tuple[bool, dict[str, Prior]]:
-    blocks.heading("5. Add what is already known")
+    blocks.heading(say("5. Add what is already known"))
     screening = st.toggle(
-        "This is a community survey, where TB is rare",
+        tr("This is a community survey, where TB is rare"),
         source.is_example,
         **source.kept("screening"),
-        help="Uses the papers' priors: prevalence is low, and bacteriological tests are seldom "
-        "positive without TB. Leave it off for a study of patients.",
+        help=tr(
+            "Uses the papers' priors: prevalence is low, and bacteriological tests are seldom "
+            "positive without TB. Leave it off for a study of patients."
+        ),
     )
     chosen = st.multiselect(
-        "Values that you know from other studies (optional)",
+        tr("Values that you know from other studies (optional)"),
         [name for name in prior_names(tests) if name not in FACTORS],
-        format_func=prior_label,
+        format_func=labelling({name: prior_label(name) for name in prior_names(tests)}),
         wrap=True,
         **source.kept("priors"),
-        placeholder="None: let the data speak",
-        help="Priors. Give the likeliest value, and a range that you are 95% sure of.",
+        placeholder=tr("None: let the data speak"),
+        help=tr("Priors. Give the likeliest value, and a range that you are 95% sure of."),
     )
     usual = screening_priors(bacteriological) if screening else {}
     priors = {}
@@ -171,9 +190,9 @@ def _priors(
         shown = [round(100 * share, 2) for share in usual.get(name, FLAT).shares]
         typed = [
             box.number_input(
-                label, 0.0, 100.0, value, 1.0, **source.kept(f"{name}-{label}-{value}")
+                str(_BOXES[part]), 0.0, 100.0, value, 1.0, **source.kept(f"{name}-{part}-{value}")
             )
-            for box, label, value in zip(boxes, ("Likeliest, %", "From", "To"), shown, strict=True)
+            for box, part, value in zip(boxes, _BOXES, shown, strict=True)
         ]
         if typed != shown:
             priors[name] = Prior.around(*(value / 100 for value in typed))

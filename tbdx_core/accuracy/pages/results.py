@@ -10,92 +10,106 @@ from markupsafe import Markup
 from tbdx_core.accuracy import charts
 from tbdx_core.accuracy import reports as words
 from tbdx_core.accuracy.analysis import tables
-from tbdx_core.accuracy.analysis.findings import Answer, Findings
-from tbdx_core.accuracy.model.measures import Measure
+from tbdx_core.accuracy.analysis.cautions import cautions
+from tbdx_core.accuracy.analysis.findings import AccuracyFindings, Answer
+from tbdx_core.accuracy.model.measures import StudyMeasure
 from tbdx_core.accuracy.model.missing import MNAR
 from tbdx_core.accuracy.model.priors import PREVALENCE, SENSITIVITY
 from tbdx_core.accuracy.pages import adoption
 from tbdx_core.accuracy.reports import percent
+from tbdx_core.base.messages import Number, Text, joined, say
 from tbdx_core.diagnosis.analysis.view import View
 from tbdx_core.display.fit_bundle import fit_bundle
 from tbdx_core.display.markup import emphasis
+from tbdx_core.display.wording import labelling, tr
 from tbdx_core.jobs.job import Job
 from tbdx_core.widgets import blocks, exhibits, fit_checks
 
 _MOST_PATTERNS_DRAWN = 40
-_ACCURACY_HEADER = (
-    Markup("Finds TB<small>sensitivity</small>"),
-    Markup("Clears people without TB<small>specificity</small>"),
-)
+
+
+def _with_term(plain: Text, term: Text) -> Markup:
+    return Markup("{}<small>{}</small>").format(plain, term)
+
+
+def _accuracy_header() -> list[Markup]:
+    return [
+        _with_term(say("Finds TB"), say("sensitivity")),
+        _with_term(say("Clears people without TB"), say("specificity")),
+    ]
 
 
 def show(view: View, job: Job) -> None:
-    findings = Findings.from_bytes(job.result())
-    answer, name = findings.answer, job.request.get("title", "")
+    findings = AccuracyFindings.from_bytes(job.result())
+    answer, name = findings.answer, job.title
     if answer.fault:
         blocks.heading(name)
-        blocks.notice(f"{answer.fault} {words.IF_CHAINS_DISAGREE}", "error")
+        blocks.notice(joined([answer.fault, words.IF_CHAINS_DISAGREE]), "error")
         _diagnostics(findings)
         return
-    prevalence = emphasis(str(percent(answer.estimates[Measure("", PREVALENCE)])))
+    prevalence = emphasis(str(percent(answer.estimates[StudyMeasure("", PREVALENCE)])))
     blocks.heading(
-        Markup("An estimated {} of the people studied have TB").format(prevalence),
-        f"{name}. Medians with 95% intervals.",
+        say("An estimated {prevalence} of the people studied have TB", prevalence=prevalence),
+        say("{title}. Medians with 95% intervals.", title=name),
     )
     verdict, fits = words.agreement_verdict(answer)
-    for caution in [*findings.request.cautions, *[verdict] * (not fits)]:
+    for caution in [*cautions(findings.request), *[verdict] * (not fits)]:
         blocks.notice(caution)
-    sections: dict[str, Callable[[Findings], None]] = {
-        "Accuracy": _accuracy,
-        **({"Cut-offs": _cut_offs} if len(findings.curve) > 1 else {}),
-        "Fit to the data": _agreement,
-        **({"Methods side by side": _methods} if findings.others else {}),
-        "Use the results": partial(adoption.show, view),
-        "Diagnostics": _diagnostics,
+    sections: dict[Text, Callable[[AccuracyFindings], None]] = {
+        say("Accuracy"): _accuracy,
+        **({say("Cut-offs"): _cut_offs} if len(findings.curve) > 1 else {}),
+        say("Fit to the data"): _agreement,
+        **({say("Methods side by side"): _methods} if findings.others else {}),
+        say("Use the results"): partial(adoption.show, view),
+        say("Diagnostics"): _diagnostics,
     }
     exhibits.lazy_tabs(job.id, {tab: partial(draw, findings) for tab, draw in sections.items()})
 
 
-def _download(findings: Findings, table: pd.DataFrame, name: str) -> None:
-    exhibits.csv_download(table.assign(settings=" ".join(words.settings(findings))), name)
+def _download(findings: AccuracyFindings, table: pd.DataFrame, name: str) -> None:
+    exhibits.csv_download(table.assign(settings=words.settings_for_download(findings)), name)
 
 
-def _factors(findings: Findings) -> None:
+def _factors(findings: AccuracyFindings) -> None:
     if factors := words.factor_priors(findings):
-        opening = "Missing not at random leans on these priors, which the data cannot correct:"
+        opening = say("Missing not at random leans on these priors, which the data cannot correct:")
         blocks.notice(opening, "info", factors)
 
 
-def _accuracy(findings: Findings) -> None:
+def _accuracy(findings: AccuracyFindings) -> None:
     answer = findings.answer
     accuracy = {
-        words.row_name(key, findings): answer.accuracy(key.test, key.stratum)
+        str(words.row_name(key, findings)): answer.accuracy(key.test, key.stratum)
         for key in answer.estimates
         if key.name == SENSITIVITY
     }
     left, right = st.columns(2, gap="medium")
     with left:
-        alt = "Each test's sensitivity and specificity, with 95% intervals."
+        alt = say("Each test's sensitivity and specificity, with 95% intervals.")
         exhibits.chart(charts.forest(accuracy), alt, "forest")
     with right:
         rows = [[name, *map(percent, both)] for name, both in accuracy.items()]
-        blocks.table(["Test", *_ACCURACY_HEADER], rows, "Each test's accuracy")
+        blocks.table([say("Test"), *_accuracy_header()], rows, say("Each test's accuracy"))
     if answer.missing == MNAR.name:
         _factors(findings)
     left, right = st.columns(2, gap="medium")
     with left:
-        blocks.notice("What was assumed:", "info", words.settings(findings))
+        blocks.notice(say("What was assumed:"), "info", words.settings(findings))
     with right:
         groups = [
-            [key.stratum or "everyone", percent(estimate)]
+            [words.stratum_name(key.stratum), percent(estimate)]
             for key, estimate in answer.estimates.items()
             if key.name == PREVALENCE
         ]
-        blocks.table(["People", Markup("Have TB<small>prevalence</small>")], groups, "Prevalence")
+        blocks.table(
+            [say("People"), _with_term(say("Have TB"), say("prevalence"))],
+            groups,
+            say("Prevalence"),
+        )
     _download(findings, tables.estimates_table(answer), "accuracy")
 
 
-def _cut_offs(findings: Findings) -> None:
+def _cut_offs(findings: AccuracyFindings) -> None:
     score = findings.request.score
     assert score is not None
     blocks.notice(words.cut_off_verdict(findings), "info")
@@ -104,80 +118,93 @@ def _cut_offs(findings: Findings) -> None:
     }
     left, right = st.columns(2, gap="medium")
     with left:
-        alt = "The ROC curve: a lower cut-off finds more TB and raises more false alarms."
+        alt = say("The ROC curve: sensitivity against false alarms, at each cut-off.")
         exhibits.chart(charts.roc(curve, findings.cut_off), alt, "roc")
     with right:
-        rows = [[f"{cut_off:g}", *map(percent, both)] for cut_off, both in curve.items()]
-        blocks.table(["Cut-off", *_ACCURACY_HEADER], rows, "Accuracy at each cut-off")
+        rows = [[Number(cut_off, "g"), *map(percent, both)] for cut_off, both in curve.items()]
+        blocks.table([say("Cut-off"), *_accuracy_header()], rows, say("Accuracy at each cut-off"))
     _download(findings, tables.curve_table(findings), "cut-offs")
 
 
-def _agreement(findings: Findings) -> None:
+def _agreement(findings: AccuracyFindings) -> None:
     answer, request = findings.answer, findings.request
     verdict, fits = words.agreement_verdict(answer)
     if fits:
         blocks.notice(verdict, "good")
     blocks.table(
-        ["Model", "Unknowns", "Deviance", "RMSE"],
+        [say("Model"), say("Unknowns"), say("Deviance"), say("RMSE")],
         [
             [
                 words.method_name(each, request),
                 each.unknowns,
-                f"{each.deviance:,.1f}",
-                f"{each.rmse:.1f}",
+                Number(each.deviance or 0, ",.1f"),
+                Number(each.rmse or 0, ".1f"),
             ]
             for each in findings.comparable
         ],
-        "How well each model fits",
+        say("How well each model fits"),
     )
     blocks.small(
-        "Lower is better for both. Each extra unknown should lower the deviance by more than 1. "
-        "RMSE is the root of the summed squared gaps between seen and expected counts."
+        say(
+            "Lower is better for both. Each extra unknown should lower the deviance by more than "
+            "1. RMSE is the root of the summed squared gaps between seen and expected counts."
+        )
     )
     commonest = sorted(answer.patterns, key=lambda each: -each.observed)[:_MOST_PATTERNS_DRAWN]
     blocks.heading(
-        "How many people had each pattern of results",
-        f"The {len(commonest)} commonest. The signs are for {', '.join(request.patterns.tests)}; a "
-        "dot is a test that was not done. A cross marks a count outside the expected range.",
+        say("How many people had each pattern of results"),
+        say(
+            "The {patterns} commonest. The signs are for {tests}; a dot is a test that was not "
+            "done. A cross marks a count outside the expected range.",
+            patterns=len(commonest),
+            tests=joined(request.patterns.tests, ", "),
+        ),
     )
-    alt = "Seen and expected counts of each pattern of results."
+    alt = say("Seen and expected counts of each pattern of results.")
     exhibits.chart(charts.observed_and_expected(commonest), alt, "patterns")
     _download(findings, tables.patterns_table(findings), "patterns")
 
 
-def _methods(findings: Findings) -> None:
+def _methods(findings: AccuracyFindings) -> None:
     request = findings.request
     named: dict[str, Answer] = {
-        words.method_name(each, request): each for each in (findings.answer, *findings.others)
+        str(words.method_name(each, request)): each for each in (findings.answer, *findings.others)
     }
     keys = [key for key in findings.answer.estimates if not key.stratum]
-    key = keys[st.selectbox("Compare", range(len(keys)), 0, lambda n: words.measure_name(keys[n]))]
+    names = labelling(dict(enumerate(map(words.measure_name, keys))))
+    key = keys[st.selectbox(tr("Compare"), range(len(keys)), 0, names)]
     found = {name: each.estimates[key] for name, each in named.items() if key in each.estimates}
-    label = words.measure_name(key)
+    label = str(words.measure_name(key))
     left, right = st.columns([3, 2], gap="medium")
     with left:
-        alt = "The estimate by each method, with yours first."
+        alt = say("The estimate by each method, with yours first.")
         exhibits.chart(charts.side_by_side(found, label), alt, "methods")
     with right:
-        blocks.table(["Method", label], [[n, percent(e)] for n, e in found.items()], "Each method")
+        blocks.table(
+            [say("Method"), label], [[n, percent(e)] for n, e in found.items()], say("Each method")
+        )
     blocks.small(
-        "Yours is first. A composite reference takes anyone with a positive bacteriological result "
-        "to have TB, as if those tests were perfect, so it cannot say how good they are."
+        say(
+            "Yours is first. A composite reference takes anyone with a positive bacteriological "
+            "result to have TB, as if those tests were perfect, so it cannot say how good they "
+            "are."
+        )
     )
-    if failed := [f"{name}: {each.fault}" for name, each in named.items() if each.fault]:
-        blocks.notice("Some methods gave no result.", items=failed)
+    if failed := words.failures(findings):
+        blocks.notice(say("Some methods gave no result."), items=failed)
     _factors(findings)
     _download(findings, tables.comparison_table(findings), "methods")
 
 
-def _diagnostics(findings: Findings) -> None:
+def _diagnostics(findings: AccuracyFindings) -> None:
     fit = findings.stored.fit
     if fit.diagnostics.converged:
         fit_checks.verdict(findings.stored)
     # The last is shown first, and the first is the one for prevalence.
-    fit_checks.diagnostics(fit, {name: name for name in reversed(fit.draws)})
+    labels = zip(reversed(fit.draws), reversed(findings.request.model.labels), strict=True)
+    fit_checks.diagnostics(fit, dict(labels))
     exhibits.download(
-        "Draws, code, data and seed",
+        say("Draws, code, data and seed"),
         lambda: fit_bundle(fit, {"summary": tables.estimates_table(findings.answer)}),
         "tbdx-accuracy-fit.zip",
         "application/zip",

@@ -1,0 +1,56 @@
+"""What the user should know about a request before trusting its answer."""
+
+from tbdx_core.accuracy.analysis.request import Request
+from tbdx_core.accuracy.model.identifiability import Identifiability
+from tbdx_core.accuracy.model.missing import MNAR
+from tbdx_core.accuracy.model.priors import SENSITIVITY, SPECIFICITY, prior_name
+from tbdx_core.accuracy.model.probit import NO_TB, TB
+from tbdx_core.base.messages import Text, joined, plural, say
+
+_CONDITIONAL_PRIOR = {
+    (TB, SENSITIVITY): say(
+        "The prior for the sensitivity of {test} describes people who are negative on the earlier "
+        "tests that it depends on. List it first for the prior to describe everyone."
+    ),
+    (NO_TB, SPECIFICITY): say(
+        "The prior for the specificity of {test} describes people who are negative on the earlier "
+        "tests that it depends on. List it first for the prior to describe everyone."
+    ),
+}
+
+
+def cautions(request: Request) -> list[Text]:
+    found, parents = [_if_unidentifiable(request.identifiability)], request.model.parents
+    found += [
+        message.of(test=test)
+        for place, test in enumerate(request.patterns.tests)
+        for (status, measure), message in _CONDITIONAL_PRIOR.items()
+        if prior_name(test, measure) in request.assumptions.priors and parents[status, place].any()
+    ]
+    if request.method is MNAR and not request.has_gaps:
+        found.append(say("No bacteriological result is missing, so mnar is the same as mar."))
+    return [text for text in found if text]
+
+
+def _if_unidentifiable(found: Identifiability) -> Text:
+    if found.from_data == found.unknowns:
+        return ""
+    opening = say(
+        "The model is not identifiable: it has {unknowns} unknowns, and these data can determine "
+        "only {determined}.",
+        unknowns=found.unknowns,
+        determined=found.from_data,
+    )
+    if found.is_answerable:
+        return joined([opening, say("Your priors supply the rest, so the answer leans on them.")])
+    remedy = plural(
+        "Add a test, or a covariate that divides people into groups of different prevalence; "
+        "declare less dependence; or give a prior for at least {count} more sensitivity or "
+        "specificity.",
+        "Add a test, or a covariate that divides people into groups of different prevalence; "
+        "declare less dependence; or give priors for at least {count} more sensitivities or "
+        "specificities.",
+        found.unknowns - found.with_priors,
+    )
+    effect = say("The estimates will reflect the default priors, however many people were tested.")
+    return joined([opening, effect, remedy])
