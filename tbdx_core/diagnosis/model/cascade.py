@@ -8,11 +8,12 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr
 
 from tbdx_core.base.arrays import Array, Draws
 from tbdx_core.base.messages import say
 from tbdx_core.diagnosis.model.notifications import Notifications
+from tbdx_core.diagnosis.model.practice import Practice, SputumTest
 from tbdx_core.diagnosis.model.priors import UNCERTAIN, Priors
 from tbdx_core.diagnosis.model.roc import ClinicalStep, RocCurve, Unconfirmed
 from tbdx_core.diagnosis.model.scenarios import TODAY, Levers
@@ -59,32 +60,43 @@ class FirstTest:
         return self.true_positive + self.false_positive
 
 
-def first_test(model: Model, areas: Notifications, levers: Levers = TODAY) -> FirstTest:
-    """Equations 1 and 2, in each stratum of test and HIV status."""
-    draws, tested = model.draws, 1 - model.priors["untested"]
-    rdt_share = areas.rdt_share + levers.rdt_scale_up * (1 - areas.rdt_share)
-    tests = (
-        ("smear", 1 - rdt_share, 0.0, None, None),
-        (
-            "rdt",
-            rdt_share,
-            draws["rdt_shift"],
-            levers.new_rdt_sensitivity,
-            levers.new_rdt_specificity,
-        ),
+def practice_today(model: Model, areas: Notifications) -> Practice:
+    smear, rdt = (
+        SputumTest(
+            model.draws[f"{test}_sensitivity_hiv_neg"],
+            model.draws[f"{test}_sensitivity_hiv_pos"],
+            model.draws[f"{test}_specificity"],
+        )
+        for test in ("smear", "rdt")
     )
-    statuses = (("neg", 1 - areas.hiv_share, 0.0), ("pos", areas.hiv_share, draws["hiv_shift"]))
+    return Practice(model.priors["untested"], areas.rdt_share, smear, rdt, model.curve)
 
+
+def first_test(model: Model, areas: Notifications, levers: Levers = TODAY) -> FirstTest:
+    """Who is confirmed, as shares of everyone evaluated, each (area, draw). Equations 1 and 2.
+
+    With prevalence p, in each stratum of test and HIV status,
+    p·(1 − untested)·sensitivity·(1 − culture_negative) are rightly confirmed, and
+    (1 − p)·(1 − untested)·(1 − specificity) wrongly. The rest are `unconfirmed`.
+    """
+    practice = levers.applied_to(practice_today(model, areas))
+    draws, tested = model.draws, 1 - practice.untested
+    tests = (
+        (practice.smear, 1 - practice.rdt_share, 0.0),
+        (practice.rdt, practice.rdt_share, draws["rdt_shift"]),
+    )
     true_positive = false_positive = np.zeros(1)
     unconfirmed = []
-    for test, test_share, test_shift, new_sensitivity, new_specificity in tests:
-        specificity = new_specificity or draws[f"{test}_specificity"]
-        for status, status_share, status_shift in statuses:
-            sensitivity = new_sensitivity or draws[f"{test}_sensitivity_hiv_{status}"]
+    for test, test_share, test_shift in tests:
+        statuses = (
+            (test.sensitivity_hiv_neg, 1 - areas.hiv_share, 0.0),
+            (test.sensitivity_hiv_pos, areas.hiv_share, draws["hiv_shift"]),
+        )
+        for sensitivity, status_share, status_shift in statuses:
             with_tb = test_share * status_share * model.prevalence
             without_tb = test_share * status_share * (1 - model.prevalence)
             found = with_tb * (tested * sensitivity * (1 - draws["culture_negative"]))
-            mistaken = without_tb * (tested * (1 - specificity))
+            mistaken = without_tb * (tested * (1 - test.specificity))
             true_positive, false_positive = true_positive + found, false_positive + mistaken
             unconfirmed.append(
                 Unconfirmed(with_tb - found, without_tb - mistaken, test_shift + status_shift)
@@ -93,23 +105,27 @@ def first_test(model: Model, areas: Notifications, levers: Levers = TODAY) -> Fi
 
 
 def clinical_step(model: Model, areas: Notifications) -> ClinicalStep:
+    """Today's unconfirmed people and their clinicians, for draws that need no threshold yet."""
     return ClinicalStep(first_test(model, areas).unconfirmed, model.curve)
 
 
 def cascade(model: Model, areas: Notifications, levers: Levers = TODAY) -> Array:
-    """Equations 1–6: each outcome's share of everyone evaluated, as (outcome, area, draw)."""
-    first, curve = first_test(model, areas, levers), model.curve
+    """Each outcome's share of everyone evaluated, as (outcome, area, draw). Equations 1–6.
+
+    In each stratum z = threshold + hiv·hiv_shift + rdt·rdt_shift. Of the unconfirmed, clinicians
+    diagnose Φ(a + b·z) of those with TB, and Φ(z) of those without, unless levers change that.
+    """
+    first = first_test(model, areas, levers)
+    practice = levers.applied_to(practice_today(model, areas))
     shares = np.zeros(
         (len(Outcome), *np.broadcast(first.confirmed, model.draws["threshold"]).shape)
     )
     shares[Outcome.CONFIRMED_TRUE] = first.true_positive
     shares[Outcome.CONFIRMED_FALSE] = first.false_positive
     for stratum in first.unconfirmed:
-        z = model.draws["threshold"] + stratum.shift
-        if levers.clinical_cut:
-            z = ndtri((1 - levers.clinical_cut) * ndtr(z))
-        sensitivity = curve.sensitivity(z)
-        false_positive_rate = ndtr(z - levers.clinical_gain / curve.b)
+        z = practice.threshold(model.draws["threshold"] + stratum.shift)
+        sensitivity = practice.curve.sensitivity(z)
+        false_positive_rate = ndtr(z - practice.discernment)
         shares[Outcome.CLINICAL_TRUE] += stratum.with_tb * sensitivity
         shares[Outcome.CLINICAL_FALSE] += stratum.without_tb * false_positive_rate
         shares[Outcome.MISSED] += stratum.with_tb * (1 - sensitivity)
@@ -118,11 +134,17 @@ def cascade(model: Model, areas: Notifications, levers: Levers = TODAY) -> Array
 
 
 def people_today(model: Model, areas: Notifications) -> Array:
-    """Equations 9–14: the number with each outcome, scaled to the diagnoses reported."""
+    """The number with each outcome, as (outcome, area, draw). Equations 9–14.
+
+    It is share·evaluated, where evaluated = diagnoses reported / share diagnosed.
+    """
     shares = cascade(model, areas)
     return shares * (areas.diagnosed / shares[: Outcome.MISSED].sum(axis=0))
 
 
 def people_under(levers: Levers, model: Model, areas: Notifications, today: Array) -> Array:
-    """The same people as `today`, evaluated under changed practice."""
+    """The same people as `today`, evaluated under changed practice, as (outcome, area, draw).
+
+    It is the outcome's share under `levers`, times the number evaluated today.
+    """
     return today if levers == TODAY else cascade(model, areas, levers) * today.sum(axis=0)
