@@ -26,7 +26,8 @@ SENSITIVITY = Quantity(
     say("First test's sensitivity"),
     say(
         "Share of all pulmonary TB, culture-negative included, that the first test finds. Higher "
-        "means fewer missed cases, but more false positives at the same confirmed share."
+        "means fewer missed cases, but usually more false positives at the same confirmed "
+        "share."
     ),
     0.05,
     0.99,
@@ -55,7 +56,10 @@ class Setting:
 
     @property
     def lowest_confirmed(self) -> Array:
-        """The confirmed share when everyone without a positive test is diagnosed clinically."""
+        """The confirmed share when everyone without a positive test is diagnosed clinically.
+
+        With prevalence p, it is (1 − untested)·(p·sensitivity + (1 − p)·(1 − specificity)).
+        """
         false_positives = (1 - self.prevalence) * (1 - self.specificity)
         return np.asarray(
             (1 - self.untested) * (self.prevalence * self.sensitivity + false_positives)
@@ -63,7 +67,12 @@ class Setting:
 
     @property
     def line(self) -> tuple[Array, Array]:
-        """Equation 26 as (u, v): clinicians lie on u·(1 − specificity) + v·sensitivity = 1."""
+        """Equation 26 as (u, v): clinicians lie on u·(1 − specificity) + v·sensitivity = 1.
+
+        With ω and λ the odds of TB and of going untested, and the first test's accuracy,
+        u = k·(specificity + λ) and v = k·ω·(1 − sensitivity + λ), where
+        k = odds(confirmed) / (1 − specificity + ω·sensitivity).
+        """
         omega, lam = _odds(self.prevalence), _odds(self.untested)
         scale = _odds(np.clip(self.confirmed, 1e-12, 1 - 1e-12)) / (
             1 - self.specificity + omega * self.sensitivity
@@ -83,10 +92,15 @@ class ErrorRates:
 
 
 def error_rates(setting: Setting, tolerance: float = EXACTLY) -> ErrorRates:
-    """Cross the line of equation 26 with the ROC curve, then read off equations 24 and 25.
+    """Equations 24 and 25 where `line` crosses the ROC curve, in the setting's broadcast shape.
 
-    Equation 24's second denominator is 1 + ω·σ¹(λ + 1)·σ²(0). The paper misprints it, with the
-    two arguments exchanged, which disagrees with its own equations 18–23.
+    With σ(x) = (sensitivity − x) / (1 − specificity − x) for the first test (σ¹) and for clinicians
+    (σ²), the odds of TB are ω·σ¹(0) if confirmed, ω·σ¹(λ + 1)·σ²(0) if diagnosed clinically, and
+    ω·σ¹(λ + 1)·σ²(1) if cleared. FDR averages 1 / (1 + odds) over the two kinds of diagnosis. FOR
+    is odds / (1 + odds) among the cleared.
+
+    The paper misprints the second odds, with the two arguments exchanged, which disagrees with its
+    own equations 18–23.
     """
     u, v = setting.line
     step = ClinicalStep([Unconfirmed(with_tb=v, without_tb=u)], setting.curve)

@@ -8,9 +8,9 @@ from tbdx_core.base.arrays import Array, Draws
 def prcc(parameters: Array, outcome: Draws) -> Array:
     """Partial rank correlations with 95% Monte Carlo limits, as (parameter, 3).
 
-    `parameters` is (parameter, draw). Each coefficient is the correlation of a parameter's ranks
-    with the outcome's, once the other parameters' ranks are regressed out of both. An outcome that
-    never varies gives zeros.
+    `parameters` is (parameter, draw), and `outcome` (draw,). With P the inverse of the matrix of
+    rank correlations, r = −P[outcome, i] / √(P[outcome, outcome]·P[i, i]). Its limits are
+    tanh(artanh r ± 1.96 / √(draws − parameters − 2)). An outcome that never varies gives zeros.
     """
     if np.ptp(outcome) <= 1e-9 * np.abs(outcome).max():
         return np.zeros((len(parameters), 3))

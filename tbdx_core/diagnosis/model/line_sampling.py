@@ -35,36 +35,42 @@ class _Posterior:
     priors: Priors
 
     def draws(self, scores: Array) -> dict[str, Draws]:
+        """Each of FITTED, as (points,), for scores of shape (11, points)."""
         return self.priors.at(scores[:-1]) | {"threshold": scores[-1]}
 
     def log_odds(self, scores: Array) -> Array:
-        """Equation 7 on the logit scale, for scores of shape (11, points)."""
+        """ℓ = log(confirmed share / clinical share), from (11, points) to (points,). Equation 7."""
         step = clinical_step(Model(self.draws(scores), self.priors, self.prevalence), self.area)
         confirmed, clinical = 1 - step.everyone[0], step.diagnosed(scores[-1])[0]
         return np.log(np.maximum(confirmed, 1e-15) / np.maximum(clinical, 1e-200))
 
     def gradient(self, scores: Array) -> Array:
+        """∂ℓ/∂scores at one point, (11,), by central differences."""
         values = self.log_odds(scores[:, None] + _NUDGE * np.c_[np.eye(_SIZE), -np.eye(_SIZE)])
         return (values[:_SIZE] - values[_SIZE:]) / (2 * _NUDGE)
 
     def log_likelihood(self, log_odds: Array) -> Array:
-        """Equation 8."""
+        """confirmed·log f + clinical·log(1 − f), where f = expit ℓ. Equation 8."""
         confirmed, clinical = self.area.confirmed.item(), self.area.clinical.item()
         return confirmed * log_expit(log_odds) + clinical * log_expit(-log_odds)
 
     def pull(self, log_odds: Array) -> Array:
-        """The log likelihood's first derivative."""
+        """The log likelihood's first derivative in ℓ: confirmed − diagnosed·f."""
         return self.area.confirmed.item() - self.area.diagnosed.item() * expit(log_odds)
 
     def information(self, log_odds: Array) -> Array:
-        """Minus its second."""
+        """Minus its second: diagnosed·f·(1 − f)."""
         return self.area.diagnosed.item() * expit(log_odds) * expit(-log_odds)
 
 
 def sample_along_lines(
     area: Notifications, prevalence: float, priors: Priors, seed: int, count: int
 ) -> tuple[dict[str, Draws], float]:
-    """`count` draws for one area, and the effective number of draws behind them."""
+    """Each of FITTED for one area, as (count,), and the effective number of draws behind them.
+
+    A proposal is centre + spread·t, where t is Student's with ν degrees of freedom. Its weight is
+    its posterior density over (1 + |t|²/ν)^(−(ν + 11)/2).
+    """
     posterior, rng = _Posterior(area, prevalence, priors), np.random.default_rng(seed)
     mode = _mode(posterior)
     axes = _axes(posterior.gradient(mode))
@@ -85,7 +91,10 @@ def sample_along_lines(
 
 
 def _mode(posterior: _Posterior) -> Array:
-    """The log odds are a variable of their own, tied by a constraint, which avoids the ridge."""
+    """The scores, (11,), that maximise log likelihood − |scores|²/2.
+
+    The log odds are a variable of their own, tied by a constraint, which avoids the ridge.
+    """
     confirmed, clinical = posterior.area.confirmed.item() + 1, posterior.area.clinical.item() + 1
     observed, unit = np.log(confirmed / clinical), np.sqrt(1 / confirmed + 1 / clinical)
     best = posterior.log_likelihood(observed)
@@ -117,7 +126,11 @@ def _mode(posterior: _Posterior) -> Array:
 
 
 def _axes(gradient: Array) -> Array:
-    """Orthonormal columns, the last along `gradient`: a reflection, so smooth in the settings."""
+    """Orthonormal columns, (11, 11), the last along `gradient`.
+
+    It is the reflection I − 2·n·nᵀ/|n|², with n = e₁₁ − gradient/|gradient|, and so is smooth in
+    the settings.
+    """
     normal = np.eye(_SIZE)[-1] - gradient / max(float(np.linalg.norm(gradient)), 1e-300)
     return np.eye(_SIZE) - 2 * np.outer(normal, normal) / (normal @ normal)
 
@@ -125,9 +138,10 @@ def _axes(gradient: Array) -> Array:
 def _place_on_lines(
     posterior: _Posterior, mode: Array, axes: Array, proposals: Array
 ) -> tuple[Array, Array]:
-    """The scores for each proposal, and the log posterior density in the proposals' coordinates.
+    """The scores, (11, points), and the log posterior density in the proposals' coordinates.
 
-    Ten coordinates choose a line. The last counts sds from the best place on that line.
+    Ten coordinates choose a line. The last, u, gives the place best + u/√precision on it, where
+    precision = 1 + information·slope². So the density is prior·likelihood/√precision.
     """
     along = axes[:, -1:]
     at_mode = float(mode @ along[:, 0])
@@ -151,7 +165,10 @@ def _place_on_lines(
 
 
 def _fitted_proposal(proposals: Array, log_weights: Array) -> tuple[Array, Array]:
-    """Weighted mean and Cholesky factor, with the weights flattened until enough draws count."""
+    """The weighted mean, (11,), and Cholesky factor, (11, 11), of the proposals.
+
+    The weights are replaced by their square roots until enough draws count.
+    """
     weights = np.exp(log_weights - log_weights.max())
     while effective_draws(weights) < _PROPOSALS / 20:
         log_weights = log_weights / 2

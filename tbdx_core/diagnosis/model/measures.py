@@ -31,7 +31,10 @@ class Measure:
         return "share" if set(self.counted) <= set(self.among) else "ratio"
 
     def counts(self, people: Array) -> tuple[Draws, ...]:
-        """The count, or the two counts, that this measure is made of. Counts add across areas."""
+        """The count, or the two counts, that this measure is made of. Counts add across areas.
+
+        Each is a sum over the first axis of `people`, which is (outcome, …).
+        """
         return tuple(
             sum((people[outcome] for outcome in outcomes[1:]), people[outcomes[0]])
             for outcomes in (self.counted, self.among)
@@ -40,10 +43,12 @@ class Measure:
 
     @staticmethod
     def from_counts(counted: Draws, among: Draws | None = None) -> Draws:
+        """counted / among, or just the count."""
         # A floor of a billionth of a person keeps a ratio finite where nobody is left in a class.
         return counted if among is None else counted / np.maximum(among, 1e-9)
 
     def of(self, people: Array) -> Draws:
+        """From (outcome, area, draw) to (area, draw)."""
         return self.from_counts(*self.counts(people))
 
 

@@ -34,5 +34,5 @@ class Notifications:
 
     @property
     def likely_confirmed_share(self) -> Array:
-        """The confirmed share, drawn in from 0 and 1 as far as the counts are few."""
+        """(confirmed + 1) / (diagnosed + 2), which few counts draw in from 0 and 1."""
         return (self.confirmed + 1) / (self.diagnosed + 2)

@@ -33,7 +33,10 @@ class Copula:
         return Copula(tuple(ranks[rows] for ranks in self.blocks))
 
     def order(self, values: Draws) -> Indices:
-        """Where to `take` each area's draws from, so that `values` have the copula's ranks."""
+        """Where to `take` each area's draws from, so that `values` have the copula's ranks.
+
+        Both are (area, draw), and the indices are into the flattened array.
+        """
         order = np.empty(values.shape, np.intp)
         for columns in self._columns:
             order[:, columns] = values[:, columns].argsort() + self._row_starts + columns.start
@@ -63,6 +66,10 @@ class Copula:
 
 
 def _gaussian_ranks(areas: int, draws: int, rng: np.random.Generator) -> NDArray[np.uint16]:
+    """The ranks, (area, draw), of √r·common + √(1 − r)·own, for standard normal factors.
+
+    r = 2·sin(π·ρ/6) is the Pearson correlation that gives a rank correlation of ρ.
+    """
     # The common factor is evenly spaced, and each area's own is exactly uncorrelated with it, which
     # cuts Monte Carlo error. The draws come in mirrored pairs, so that complements such as PPV and
     # FDR get exactly complementary intervals.
@@ -81,7 +88,7 @@ def pool(
     groups: Sequence[Indices],
     copula: Copula,
 ) -> Draws:
-    """`statistic(*counts)` for each group of rows, as (group, draw).
+    """`statistic(*counts)` for each group of rows, as (group, draw). Each count is (area, draw).
 
     Each area's whole draws are reordered so that its own statistic takes the copula's ranks. Then
     the counts are added up, and the statistic is computed from the sums.

@@ -13,15 +13,22 @@ _MEDIAN, _LOGIT_SD = 0.26, 0.95
 
 
 def level_weights() -> Array:
-    """Each level takes the prevalences nearest to it, so the end levels take the tails."""
+    """Each level's weight, (level,): the steps in Φ((logit p − logit median) / sd).
+
+    A level takes the prevalences nearest to it, so the end levels take the tails.
+    """
     midpoints = (np.array(LEVELS[1:]) + LEVELS[:-1]) / 2
     return np.diff(ndtr((logit(midpoints) - logit(_MEDIAN)) / _LOGIT_SD), prepend=0, append=1)
 
 
 def draws_per_level(draws: int) -> Indices:
+    """draws·weight, (level,), rounded so that they add up to `draws`."""
     return np.diff(np.rint(np.cumsum(level_weights()) * draws), prepend=0).astype(np.intp)
 
 
 def prevalence_giving(positivity: Draws | float, sensitivity: Draws, specificity: Draws) -> Draws:
-    """Invert positivity = p·sensitivity + (1 − p)·(1 − specificity). It may fall outside 0–1."""
+    """Invert positivity = p·sensitivity + (1 − p)·(1 − specificity), for each draw.
+
+    The answer may fall outside 0–1.
+    """
     return (positivity - (1 - specificity)) / np.maximum(sensitivity - (1 - specificity), 1e-6)

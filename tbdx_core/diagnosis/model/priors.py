@@ -275,7 +275,7 @@ class Priors:
 
     @property
     def locations(self) -> Array:
-        """The mean of each uncertain parameter on the scale where it is normal."""
+        """The mean of each of UNCERTAIN on the scale where it is normal, as (parameter,)."""
         values = self.as_dict()
         return np.array(
             [logit(values[p.name]) if p.is_share else values[p.name] for p in UNCERTAIN]
@@ -283,6 +283,7 @@ class Priors:
 
     @property
     def scales(self) -> Array:
+        """The sd of each, on the same scale."""
         values = self.as_dict()
         return np.array([values[p.spread.name] for p in UNCERTAIN])
 
@@ -292,7 +293,10 @@ class Priors:
         return RocCurve(self["roc_a"], self["roc_b"])
 
     def score(self, name: str, draws: Draws) -> Draws:
-        """The inverse of `at` for one parameter. The threshold is its own score."""
+        """(value − location) / scale, with a share on the logit scale: the inverse of `at`.
+
+        The threshold is its own score.
+        """
         if name not in PARAMETERS:
             return draws
         place = UNCERTAIN.index(PARAMETERS[name])
@@ -300,7 +304,10 @@ class Priors:
         return (scaled - self.locations[place]) / self.scales[place]
 
     def at(self, scores: Array) -> dict[str, Draws]:
-        """The uncertain parameters at standard-normal `scores`, whose first axis is UNCERTAIN."""
+        """The uncertain parameters at standard-normal `scores`, which are (UNCERTAIN, …).
+
+        Each is location + scale·score, or for a share the expit of that.
+        """
         return {
             p.name: expit(location + scale * score) if p.is_share else location + scale * score
             for p, location, scale, score in zip(

@@ -33,6 +33,12 @@ class Refit:
 
 
 def refit(areas: Notifications, prevalence: float, priors: Priors, seed: int) -> Refit:
+    """Each area's posterior, as (area, draw). Equations 7 and 8.
+
+    With c and k(x) the shares of everyone who are confirmed and diagnosed clinically,
+    f = c / (c + k). So x solves k(x) = c·(1 − f) / f, and |∂f/∂x| = f²·k′(x) / c. A draw that no
+    threshold can fit has no weight.
+    """
     proposed = priors.at(prior_scores(seed))
     step = clinical_step(Model(proposed, priors, prevalence), areas)
     confirmed, share = 1 - step.everyone, _confirmed_shares(areas, seed)
@@ -56,17 +62,20 @@ def refit(areas: Notifications, prevalence: float, priors: Priors, seed: int) ->
 
 
 def with_thresholds(model: Model, areas: Notifications) -> Model:
-    """With the thresholds that come nearest to each area's confirmed share, and no reweighting."""
+    """With the thresholds, (area, draw), that come nearest to each area's confirmed share f.
+
+    They solve k(x) = c·(1 − f) / f, as in `refit`, but the draws are not reweighted.
+    """
     step, share = clinical_step(model, areas), areas.likely_confirmed_share
     clinical = np.minimum((1 - step.everyone) * (1 - share) / share, _NEARLY_ALL * step.everyone)
     return replace(model, draws={**model.draws, "threshold": step.threshold_for(clinical, ROUGHLY)})
 
 
 def in_conflict(areas: Notifications, prevalence: float, priors: Priors) -> NDArray[np.bool_]:
-    """Where most prior draws cannot reach the reported confirmed share.
+    """Where most prior draws cannot reach the reported confirmed share f, as (area,).
 
     The share is lowest when everyone without a positive test is diagnosed clinically, and then it
-    equals the share of people who test positive.
+    equals the share c who test positive. So a conflict is P(c > f) > ½.
     """
     model = Model(priors.at(prior_scores(0)[:, ::5]), priors, prevalence)
     return (first_test(model, areas).confirmed > areas.likely_confirmed_share).mean(axis=1) > 0.5
@@ -82,6 +91,7 @@ def prior_scores(seed: int) -> Array:
 
 
 def _confirmed_shares(areas: Notifications, seed: int) -> Draws:
+    """f ~ Beta(confirmed + 1, clinical + 1), as (area, draw)."""
     counts = np.hstack([areas.confirmed, areas.clinical]).astype(int).tolist()
     return np.array([_likelihood_draws(seed, *pair) for pair in counts])
 

@@ -23,7 +23,7 @@ class RocCurve:
     b: Draws | float
 
     def sensitivity(self, threshold: Draws) -> Draws:
-        """Φ(a + b·z), where Φ(z) is the false-positive rate."""
+        """Φ(a + b·z), where Φ(z) is the false-positive rate. The shapes broadcast."""
         return ndtr(self.a + self.b * threshold)
 
 
@@ -51,13 +51,18 @@ class ClinicalStep:
         self.everyone: Draws = np.asarray(sum(size for size, _, _ in self._terms))
 
     def diagnosed(self, threshold: Draws) -> Draws:
+        """Σ without_tb·Φ(z) + with_tb·Φ(a + b·z) over the strata, where z = threshold + shift.
+
+        The shapes broadcast, usually to (area, draw).
+        """
         return np.asarray(sum(size * ndtr(a + b * threshold) for size, a, b in self._terms))
 
     def slope(self, threshold: Draws) -> Draws:
+        """The derivative of `diagnosed`: Σ without_tb·φ(z) + with_tb·b·φ(a + b·z)."""
         return np.asarray(sum(size * b * density(a + b * threshold) for size, a, b in self._terms))
 
     def threshold_for(self, diagnosed: Draws, tolerance: float = EXACTLY) -> Draws:
-        """The threshold that diagnoses this share, which cannot be more than `everyone`."""
+        """The inverse of `diagnosed`, for shares that are no more than `everyone`."""
         goal = ndtri(np.clip(diagnosed / self.everyone, _SMALLEST, 1 - _SMALLEST))
 
         # Start as if the mixture were the one normal distribution with its mean and variance.
@@ -75,6 +80,7 @@ class ClinicalStep:
         return threshold
 
     def _residual(self, goal: Draws, threshold: Draws) -> tuple[Draws, Draws]:
+        """Φ⁻¹(diagnosed / everyone) − goal, and its derivative."""
         probit = ndtri(np.minimum(self.diagnosed(threshold) / self.everyone, 1 - _SMALLEST))
         with np.errstate(all="ignore"):
             return probit - goal, self.slope(threshold) / self.everyone / density(probit)
@@ -102,5 +108,5 @@ def _picked(values: Draws | float, kept: NDArray[np.bool_]) -> Draws:
 
 
 def density(z: Draws) -> Draws:
-    """The standard normal density, φ."""
+    """The standard normal density, φ(z) = exp(−z²/2) / √(2π)."""
     return np.exp(-0.5 * z * z) / np.sqrt(2 * np.pi)

@@ -18,8 +18,9 @@ def solve_increasing(
 ) -> Array:
     """The root of each increasing function between `low` and `high`, or the nearer of those.
 
-    `residual` returns values and slopes. Newton's method, bisecting wherever a step would leave
-    the bracket or fails to shrink. It ends once no step is longer than `tolerance`.
+    `residual` returns values and slopes, and all the arrays have one shape. Each step is Newton's,
+    x − value / slope, or a bisection wherever that would leave the bracket or fails to shrink. It
+    ends once no step is longer than `tolerance`.
     """
     x = np.clip(start, low, high)
     last_step = high - low
