@@ -80,7 +80,14 @@ def main() -> None:
     )
 
     def scenario(n: int) -> None:
-        results = estimates(replace(settings, levers=Levers(0.5, 0.95, 0.98, 0.1 + n / 100, 0.3)))
+        levers = Levers(
+            rdt_scale_up=0.5,
+            new_rdt_sensitivity=0.95,
+            new_rdt_specificity=0.98,
+            clinical_cut=0.1 + n / 100,
+            clinical_gain=0.3,
+        )
+        results = estimates(replace(settings, levers=levers))
         for name in [name for name, measure in MEASURES.items() if measure.kind == "count"][:8]:
             results.of("ALL", name)
 

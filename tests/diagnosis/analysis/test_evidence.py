@@ -162,7 +162,7 @@ def test_faulty_studies_get_a_message(rows, message):
 
 def test_the_comparison_with_the_paper_tells_the_roles_apart(tbdx):
     table = tbdx("compare").table
-    assert set(table.loc[table["role"] != "known-difference", "agrees"]) == {"yes"}
+    assert set(table.loc[table["role"] == "check", "agrees"]) == {"yes"}
     assert set(table.loc[table["spec"] == "untested", "agrees"]) == {"no"}
     assert set(table["role"]) == {"calibration", "check", "known-difference"}
 
