@@ -1,14 +1,17 @@
 """A user's own areas, and saved analyses."""
 
+from tbdx_core.base.messages import say
 from tbdx_core.diagnosis.pages import shell, your_data
 from tbdx_core.widgets import blocks
 
 with shell.page(shows_estimates=False) as view:
     blocks.headline(
-        "See this for your own districts",
-        "You need each area's confirmed and clinical pulmonary diagnoses. Counts of HIV-positive "
-        "and rapid-tested patients make it better. Your table never goes in a link or to other "
-        "visitors.",
+        say("See this for your own districts"),
+        say(
+            "You need each area's confirmed and clinical pulmonary diagnoses. Counts of HIV-positive "
+            "and rapid-tested patients make it better. Your table never goes in a link or to other "
+            "visitors."
+        ),
     )
     your_data.bring()
     your_data.save_and_reopen(view)

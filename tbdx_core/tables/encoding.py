@@ -5,6 +5,7 @@ import re
 from itertools import islice
 
 from tbdx_core.base.errors import InputError
+from tbdx_core.base.messages import Text, say
 
 _MARKED = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -28,13 +29,13 @@ _GBK_LATIN = re.compile(rb"\xa8[\xa1-\xba]|\xa1[\xa1\xaa\xae-\xb1]")  # accents,
 _GBK_USUAL = re.compile(rb"[\xa1\xa3\xa8\xb0-\xd7][\xa1-\xfe]")  # those, and common characters
 
 
-def decode(content: bytes) -> tuple[str, list[str]]:
+def decode(content: bytes) -> tuple[str, list[Text]]:
     """The text, with a note if its encoding had to be inferred."""
     encoding = next((name for mark, name in _MARKED if content.startswith(mark)), None)
     start = content[:4000]
     if encoding is None and start.count(0) > len(start) / 4:
         encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    notes = []
+    notes: list[Text] = []
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
@@ -43,13 +44,22 @@ def decode(content: bytes) -> tuple[str, list[str]]:
         if encoding or len(re.findall(r"[^\x00-\x7f]", lenient)) > 2 * lenient.count("\ufffd"):
             line = content.count(b"\n", 0, error.start) + 1
             raise InputError(
-                f"Line {line} has a damaged character. Retype it, and save the file as CSV UTF-8."
+                say(
+                    "Line {line} has a damaged character. Retype it, and save the file as CSV "
+                    "UTF-8.",
+                    line=line,
+                )
             ) from None
         text, name = _decode_legacy(content)
-        notes.append(f"The file was read as {name}. If names look wrong, save it as CSV UTF-8.")
+        notes.append(
+            say(
+                "The file was read as {encoding}. If names look wrong, save it as CSV UTF-8.",
+                encoding=name,
+            )
+        )
     text = text.rstrip("\x00\x1a")
     if text.startswith("%PDF") or re.search("[\x00-\x08]", text[:4000]):
-        raise InputError("The file is not a table. Save it as CSV or as an Excel workbook.")
+        raise InputError(say("The file is not a table. Save it as CSV or as an Excel workbook."))
     return text, notes
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from tbdx_core.base.errors import InputError
+from tbdx_core.base.messages import Text, say
 from tbdx_core.tables.encoding import decode
 from tbdx_core.tables.sheet import Cell, RowsOnDemand, Sheet, as_cell, tidy
 
@@ -23,13 +24,15 @@ def read_file(path: Path) -> list[Sheet]:
         with path.open("rb") as file:
             return read_sheets(file.read(LARGEST_FILE_MB * 2**20 + 1))
     except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+        raise InputError(
+            say("Cannot read {path}: {reason}.", path=path, reason=error.strerror)
+        ) from None
 
 
 def read_sheets(content: bytes) -> list[Sheet]:
     """The kind of file is told from its content, since names such as `.xls` often mislead."""
     if len(content) > LARGEST_FILE_MB * 2**20:
-        raise InputError(f"The file is over the limit of {LARGEST_FILE_MB} MB.")
+        raise InputError(say("The file is over the limit of {limit} MB.", limit=LARGEST_FILE_MB))
     if content.startswith(_WORKBOOK_SIGNATURES):
         from tbdx_core.tables.workbook import read_workbook  # only workbooks need its libraries
 
@@ -37,7 +40,7 @@ def read_sheets(content: bytes) -> list[Sheet]:
     else:
         sheets = [_read_text(*decode(content))]
     if not any(cell != "" for sheet in sheets for row in sheet.rows for cell in row):
-        raise InputError("The file is empty.")
+        raise InputError(say("The file is empty."))
     return sheets
 
 
@@ -47,7 +50,7 @@ def frame_sheet(table: pd.DataFrame) -> Sheet:
     return Sheet("", [[as_cell(value) for value in row] for row in [list(table.columns), *rows]])
 
 
-def _read_text(text: str, notes: list[str]) -> Sheet:
+def _read_text(text: str, notes: list[Text]) -> Sheet:
     declared = re.match(r'"?sep=([^"\r\n])"?[^\w\r\n]*(?=[\r\n])', text)  # Excel's hint
     if declared:
         text = text[declared.end() :]
@@ -59,7 +62,9 @@ def _tidy_rows(text: str, separator: str) -> Iterator[list[Cell]]:
     for number, row in enumerate(_split(text, separator), 1):
         # A quote that is never closed would otherwise swallow the rows after it, unseen.
         if any(cell.count("\n") > 1 and cell.count(separator) > 4 for cell in row):
-            raise InputError(f"Row {number} opens a quotation mark that it never closes.")
+            raise InputError(
+                say("Row {row} opens a quotation mark that it never closes.", row=number)
+            )
         yield [tidy(cell) for cell in row]
 
 
@@ -69,8 +74,11 @@ def _split(text: str, separator: str) -> Iterator[list[str]]:
         yield from reader
     except csv.Error:
         raise InputError(
-            f"Near line {reader.line_num} a cell runs on without end. Look for a quotation mark "
-            "that is never closed."
+            say(
+                "Near line {line} a cell runs on without end. Look for a quotation mark "
+                "that is never closed.",
+                line=reader.line_num,
+            )
         ) from None
 
 

@@ -29,7 +29,7 @@ _MOST_PROBLEMS_SHOWN = 200
 class Sheet:
     name: str
     rows: "list[list[Cell]] | RowsOnDemand"  # rows[0] is row 1; lengths may differ
-    notes: tuple[str, ...] = ()
+    notes: tuple[Text, ...] = ()
     # Whether a workbook shows the cell at (row, column), counted from 0, as a percentage.
     shows_percent: Callable[[int, int], bool] = lambda row, column: False
 

@@ -11,6 +11,7 @@ from xml.etree import ElementTree
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
 from tbdx_core.base.errors import InputError
+from tbdx_core.base.messages import say
 from tbdx_core.tables.sheet import Cell, Sheet, as_cell
 
 LARGEST_UNPACKED_MB = 500
@@ -23,11 +24,11 @@ _UNCOMPUTED_CELL = re.compile(
     rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"(?: s="\d+"| t="n")*><(?:\w+:)?f[^<]*(?:</(?:\w+:)?f>|/>)'
     rb"(?:<(?:\w+:)?v(?: ?/>|></(?:\w+:)?v>))?</(?:\w+:)?c>"
 )
-_ERRORS_UNSEEN = (
+_ERRORS_UNSEEN = say(
     "In this kind of workbook, a formula error is read as a blank. If it may have any, save it as "
     ".xlsx."
 )
-_UNREADABLE = (
+_UNREADABLE = say(
     "The workbook cannot be opened: it is damaged, protected by a password, or not a spreadsheet. "
     "Save it again as .xlsx or as CSV."
 )
@@ -62,15 +63,21 @@ def read_workbook(content: bytes) -> list[Sheet]:
 def _inspect(archive: zipfile.ZipFile) -> dict[str, dict[tuple[int, int], str]]:
     """Refuse what is too large to open, and find each sheet's cells that hold no value."""
     if sum(entry.file_size for entry in archive.infolist()) > LARGEST_UNPACKED_MB * 2**20:
-        raise InputError(f"The workbook unpacks to over the limit of {LARGEST_UNPACKED_MB} MB.")
+        raise InputError(
+            say("The workbook unpacks to over the limit of {limit} MB.", limit=LARGEST_UNPACKED_MB)
+        )
     faults = {}
     for name, xml in _worksheets(archive):
         columns = {column[1] for column in _FILLED_CELL.finditer(xml)}
         last_row = _last_filled_row(xml)
         if last_row * (max(map(_column_number, columns), default=0) + 1) > _MOST_CELLS:
             raise InputError(
-                f"Sheet {name!r} spans more than the limit of {_MOST_CELLS:,} cells. Delete any "
-                "stray cells far below or to the right of the table."
+                say(
+                    "Sheet {sheet!r} spans more than the limit of {limit:,} cells. Delete any "
+                    "stray cells far below or to the right of the table.",
+                    sheet=name,
+                    limit=_MOST_CELLS,
+                )
             )
         faults[name] = {
             (int(row) - 1, _column_number(column)): text

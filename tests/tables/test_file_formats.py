@@ -65,8 +65,8 @@ def test_a_workbook_whose_errors_cannot_be_seen_says_so():
         archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
         archive.writestr("META-INF/manifest.xml", "<manifest/>")
         archive.writestr("content.xml", f'<table:table table:name="A">{rows}</table:table>')
-    assert "formula error" in read(content.getvalue()).notes[0]
-    assert "formula error" not in " ".join(read(PERCENTAGES).notes)
+    assert "formula error" in str(read(content.getvalue()).notes[0])
+    assert "formula error" not in " ".join(map(str, read(PERCENTAGES).notes))
 
 
 def test_a_damaged_workbook_is_read_or_refused():

@@ -11,14 +11,15 @@ import pandas as pd
 from tbdx_core.base.archive import archive_bytes, read_archive
 from tbdx_core.base.errors import InputError
 from tbdx_core.base.files import checksum
+from tbdx_core.base.messages import from_stored, say, to_stored
 from tbdx_core.diagnosis.analysis.settings import AreaFit, Settings
 from tbdx_core.diagnosis.analysis.view import View, from_link, link_parameters
 from tbdx_core.diagnosis.inputs.dataset import INPUTS, OPTIONAL, Dataset, Group, LeftOut
 from tbdx_core.diagnosis.inputs.own.areas import Upload
 from tbdx_core.diagnosis.store.precomputed import shipped
 
-FORMAT, FORMAT_VERSION = "tbdx analysis", 1
-_DAMAGED = "This saved analysis is damaged, or has been edited. Use another copy of it."
+FORMAT, FORMAT_VERSION = "tbdx analysis", 2
+_DAMAGED = say("This saved analysis is damaged, or has been edited. Use another copy of it.")
 
 
 def save(view: View) -> bytes:
@@ -28,7 +29,7 @@ def save(view: View) -> bytes:
         "datasets": [
             _dataset_fields(d) for d in (view.datasets if view.upload else [settings.dataset])
         ],
-        "notes": view.upload.notes if view.upload else [],
+        "notes": [to_stored(note) for note in view.upload.notes] if view.upload else [],
         "year": settings.dataset.year,
         "area": view.area,
         "priors": settings.priors.as_dict(),
@@ -49,10 +50,14 @@ def reopen(content: bytes) -> View:
             raise InputError(_DAMAGED) from None
         is_ours = False
     if not is_ours:
-        raise InputError("This is not an analysis saved by tbdx. Those have names ending in .tbdx.")
+        raise InputError(
+            say("This is not an analysis saved by tbdx. Those have names ending in .tbdx.")
+        )
     try:
         if file["format_version"] > FORMAT_VERSION:
-            raise InputError("This analysis was saved by a newer tbdx. Upgrade tbdx to open it.")
+            raise InputError(
+                say("This analysis was saved by a newer tbdx. Upgrade tbdx to open it.")
+            )
         if file["sha256"] != _checksum(file["analysis"]):
             raise InputError(_DAMAGED)
         return _view(file["analysis"])
@@ -67,7 +72,9 @@ def _checksum(analysis: object) -> str:
 
 
 def _view(analysis: dict[str, Any]) -> View:
-    read = Upload(tuple(map(_dataset, analysis["datasets"])), tuple(analysis["notes"]))
+    read = Upload(
+        tuple(map(_dataset, analysis["datasets"])), tuple(map(from_stored, analysis["notes"]))
+    )
     data = read.dataset(analysis["year"])
     ours = shipped().dataset(data.year) if data.year in shipped().years else None
     if ours and replace(data, is_shipped=True) == ours:
@@ -94,7 +101,10 @@ def _dataset_fields(data: Dataset) -> dict[str, Any]:
         "codes": data.areas.index.tolist(),
         "areas": data.areas.astype(object).replace({np.nan: None}).to_dict("list"),
         "groups": [[code, asdict(group)] for code, group in data.groups.items()],
-        "left_out": [[code, asdict(area)] for code, area in data.left_out.items()],
+        "left_out": [
+            [code, vars(area) | {"reason": to_stored(area.reason)}]
+            for code, area in data.left_out.items()
+        ],
     }
 
 
@@ -105,7 +115,14 @@ def _dataset(fields: dict[str, Any]) -> Dataset:
         year=fields["year"],
         areas=areas.astype(dict.fromkeys((*INPUTS, *OPTIONAL), float)),
         groups={code: Group(g["name"], tuple(g["members"])) for code, g in fields["groups"]},
-        left_out={code: LeftOut(**area) for code, area in fields["left_out"]},
+        left_out={code: _left_out(area) for code, area in fields["left_out"]},
         is_countries=fields["is_countries"],
         months_covered=fields["months_covered"],
     )
+
+
+def _left_out(fields: dict[str, Any]) -> LeftOut:
+    reason = fields["reason"]
+    if isinstance(reason, str):  # version 1 kept only the English words
+        return LeftOut(fields["name"], reason, for_a_blank="blank" in reason)
+    return LeftOut(**fields | {"reason": from_stored(reason)})

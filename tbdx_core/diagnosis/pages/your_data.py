@@ -3,6 +3,7 @@
 import streamlit as st
 
 from tbdx_core.base.files import checksum
+from tbdx_core.base.messages import Number, joined, plural, say
 from tbdx_core.diagnosis.analysis.saved import reopen, save
 from tbdx_core.diagnosis.analysis.uploads import coverage_notes, read_upload
 from tbdx_core.diagnosis.analysis.view import View
@@ -14,23 +15,31 @@ from tbdx_core.diagnosis.inputs.who import is_who_file
 from tbdx_core.diagnosis.pages import state
 from tbdx_core.diagnosis.store.precomputed import shipped
 from tbdx_core.display.numbers import whole
+from tbdx_core.display.wording import labelling, tr
 from tbdx_core.tables.reading import frame_sheet
 from tbdx_core.tables.sheet import Sheet
 from tbdx_core.widgets import blocks, exhibits, navigation
 from tbdx_core.widgets.reading import remembered, sheets_in
 
 _PREVIEWED = 12
+_WAYS = {
+    "upload": say("Upload a file"),
+    "paste": say("Paste"),
+    "type": say("Type"),
+    "example": say("Try an example"),
+}
 
 
 def bring() -> None:
-    ways = {
-        "Upload a file": _uploaded,
-        "Paste": _pasted,
-        "Type": _typed,
-        "Try an example": _example,
-    }
+    ways = {"upload": _uploaded, "paste": _pasted, "type": _typed, "example": _example}
     way = st.segmented_control(
-        "How", list(ways), default="Upload a file", required=True, label_visibility="collapsed"
+        tr("How"),
+        list(ways),
+        default="upload",
+        format_func=labelling(_WAYS),
+        key="way",
+        required=True,
+        label_visibility="collapsed",
     )
     with blocks.reporting_errors():
         if given := ways[way]():
@@ -38,16 +47,18 @@ def bring() -> None:
 
 
 def _uploaded() -> tuple[str, list[Sheet]] | None:
-    file = st.file_uploader("A CSV or Excel table, a DHIS2 export, or WHO's notification file")
+    file = st.file_uploader(
+        tr("A CSV or Excel table, a DHIS2 export, or WHO's notification file"), key="table-file"
+    )
     with st.container(horizontal=True):
-        exhibits.csv_download(template, "template", "Blank template")
-        exhibits.csv_download(invented_example, "invented-example", "Invented example")
+        exhibits.csv_download(template, "template", say("Blank template"))
+        exhibits.csv_download(invented_example, "invented-example", say("Invented example"))
     return sheets_in(file.getvalue()) if file else None
 
 
 def _pasted() -> tuple[str, list[Sheet]] | None:
     text = st.text_area(
-        "Copy the cells in Excel, with their headers, and paste them here",
+        tr("Copy the cells in Excel, with their headers, and paste them here"),
         key="pasted",
         persist_state="session",
     )
@@ -66,7 +77,7 @@ def _typed() -> tuple[str, list[Sheet]] | None:
         hide_index=True,
         key="grid",
         placeholder="",
-        alt="Your areas",
+        alt=tr("Your areas"),
     )
     st.session_state["grid-last"] = table.reset_index(drop=True)
     filled = table.replace("", None).dropna(axis="columns", how="all").columns
@@ -75,7 +86,7 @@ def _typed() -> tuple[str, list[Sheet]] | None:
 
 
 def _example() -> tuple[str, list[Sheet]]:
-    blocks.small("Six invented districts in two provinces.")
+    blocks.small(say("Six invented districts in two provinces."))
     return "example", [frame_sheet(invented_example())]
 
 
@@ -91,8 +102,10 @@ def _check(key: str, sheets: list[Sheet]) -> None:
 
 
 def _who_countries(key: str, sheets: list[Sheet]) -> Upload:
-    blocks.notice("This is WHO's notification file.", "info")
-    strict = st.toggle("Leave out countries with any blank count, as the paper does")
+    blocks.notice(say("This is WHO's notification file."), "info")
+    strict = st.toggle(
+        tr("Leave out countries with any blank count, as the paper does"), key="strict"
+    )
     return remembered("upload", (key, strict), lambda: read_upload(sheets, strict_blanks=strict))
 
 
@@ -105,7 +118,7 @@ def _matched_columns(key: str, sheets: list[Sheet]) -> Layout:
     found = remembered("layout", key, lambda: find_layout(sheets))
     if len(sheets) > 1:
         names = [sheet.name for sheet in sheets]
-        name = st.selectbox("Sheet", names, names.index(found.sheet.name), key=f"sheet-{key}")
+        name = st.selectbox(tr("Sheet"), names, names.index(found.sheet.name), key=f"sheet-{key}")
         found = remembered("sheet", (key, name), lambda: find_layout(sheets, sheet=name))
     prefix = f"match-{checksum(f'{key} {found.sheet.name}'.encode())[:12]}"
     chosen = {
@@ -116,29 +129,29 @@ def _matched_columns(key: str, sheets: list[Sheet]) -> Layout:
     }
     layout = found.corrected(chosen) if chosen else found
 
-    blocks.heading("How the columns were matched")
+    blocks.heading(say("How the columns were matched"))
     matched, correction = st.columns(2, gap="medium")
     with matched:
         blocks.table(
-            ["Field", "Your column"],
+            [say("Field"), say("Your column")],
             [
                 [field.label, " + ".join(layout.fields[name])]
                 for name, field in FIELDS.items()
                 if name in layout.fields
             ],
-            "Matched columns",
+            say("Matched columns"),
             text_columns=2,
         )
-    with correction, st.expander("Correct the matching", expanded=bool(found.problems)):
-        blocks.small("Several columns chosen for one count are added up.")
+    with correction, st.expander(tr("Correct the matching"), expanded=bool(found.problems)):
+        blocks.small(say("Several columns chosen for one count are added up."))
         labels = list(dict.fromkeys(found.labels + layout.labels))
         for name, field in FIELDS.items():
             st.multiselect(
-                field.label + (" (needed)" if name in REQUIRED else ""),
+                tr("{field} (needed)", field=field.label) if name in REQUIRED else str(field.label),
                 labels,
                 found.fields.get(name, ()),
                 key=f"{prefix}-{name}",
-                placeholder="None",
+                placeholder=tr("None"),
             )
     return layout
 
@@ -147,64 +160,88 @@ def _offer_to_borrow(upload: Upload, layout: Layout) -> Upload:
     if "hiv_positive" in layout.fields and "rapid_tested" in layout.fields:
         return upload
     countries = shipped().dataset()
+    name = labelling({code: countries.label(code) for code in countries.codes})
     country = st.selectbox(
-        "Borrow the missing HIV or rapid-test share from a country",
-        sorted(countries.areas.index, key=countries.name),
+        tr("Borrow the missing HIV or rapid-test share from a country"),
+        sorted(countries.areas.index, key=name),
         None,
-        countries.name,
-        placeholder="No: take it to be zero",
+        name,
+        key="lender",
+        placeholder=tr("No: take it to be zero"),
     )
     if country is None:
-        blocks.notice("With no HIV or rapid-test counts, those shares are taken to be zero.")
+        blocks.notice(say("With no HIV or rapid-test counts, those shares are taken to be zero."))
         return upload
-    return borrowing(upload, countries.name(country), *countries.inputs(country)[2:])
+    return borrowing(upload, countries.label(country), *countries.inputs(country)[2:])
 
 
 def _ready(upload: Upload) -> None:
     data = upload.dataset()
     years = [str(each.year) for each in upload.datasets if each.year]
-    count = f"{len(data.areas):,} {data.nouns if len(data.areas) > 1 else data.noun}"
-    about_years = f"The table also has {', '.join(years[:-1])}." if len(years) > 1 else ""
+    count = len(data.areas)
+    ready = plural("Ready: {count:,} area", "Ready: {count:,} areas", count)
+    if data.year:
+        ready = data.wording(
+            plural(
+                "Ready: {count:,} country in {year}", "Ready: {count:,} countries in {year}", count
+            ),
+            plural("Ready: {count:,} area in {year}", "Ready: {count:,} areas in {year}", count),
+        ).of(year=data.year)
+    about_years = (
+        say("The table also has {years}.", years=joined(years[:-1], ", ")) if len(years) > 1 else ""
+    )
     blocks.heading(
-        f"Ready: {count}" + (f" in {data.year}" if data.year else ""),
-        about_years if data.year else "Add a year column, and the results will name the year.",
+        ready,
+        about_years if data.year else say("Add a year column, and the results will name the year."),
     )
     if notes := [*upload.notes, *coverage_notes(data)]:
-        blocks.notice("Please check:", "info", notes)
-    if st.button("Use these data", type="primary"):
+        blocks.notice(say("Please check:"), "info", notes)
+    if st.button(tr("Use these data"), type="primary"):
         state.change(lambda view: view.with_upload(upload))
         navigation.go_to("overview")
 
 
 def _preview(upload: Upload) -> None:
     data = upload.dataset()
-    blocks.heading("What was read")
+    blocks.heading(say("What was read"))
     rows = [
         [
-            row.name,
+            data.label(row.Index),
             row.parent,
             whole(row.confirmed),
             whole(row.clinical),
-            f"{row.hiv_share:.1%}",
-            f"{row.rdt_share:.1%}",
+            Number(row.hiv_share, ".1%"),
+            Number(row.rdt_share, ".1%"),
         ]
         for row in data.areas[:_PREVIEWED].itertuples()
     ]
-    header = ["Area", "Group", "Confirmed", "Clinical", "HIV-positive", "Rapid test"]
-    blocks.table(header, rows, "The first of your areas", text_columns=2)
+    header = [
+        say("Area"),
+        say("Group"),
+        say("Confirmed"),
+        say("Clinical"),
+        say("HIV-positive"),
+        say("Rapid test"),
+    ]
+    blocks.table(header, rows, say("The first of your areas"), text_columns=2)
     exhibits.csv_download(lambda: data.areas.reset_index().assign(year=data.year), "checked")
 
 
 def save_and_reopen(view: View) -> None:
     blocks.heading(
-        "Save or reopen an analysis",
-        "One small file holds the data, assumptions and scenarios. Save before you close or reload "
-        "this tab: the server holds your table only in memory.",
+        say("Save or reopen an analysis"),
+        say(
+            "One small file holds the data, assumptions and scenarios. Save before you close or reload "
+            "this tab: the server holds your table only in memory."
+        ),
     )
     exhibits.download(
-        "Save this analysis", lambda: save(view), "my-analysis.tbdx", "application/octet-stream"
+        say("Save this analysis"),
+        lambda: save(view),
+        "my-analysis.tbdx",
+        "application/octet-stream",
     )
-    if file := st.file_uploader("Reopen a saved analysis"):
+    if file := st.file_uploader(tr("Reopen a saved analysis"), key="saved-file"):
         with blocks.reporting_errors():
             saved = reopen(file.getvalue())
             state.change(lambda _: saved)

@@ -12,6 +12,7 @@ import pandas as pd
 from tbdx_core.base import locations
 from tbdx_core.base.errors import InputError, StoreError
 from tbdx_core.base.files import checksum, write_atomically
+from tbdx_core.base.messages import Message, say
 from tbdx_core.base.packing import PackedDraws
 from tbdx_core.diagnosis.inputs.dataset import INPUTS, OPTIONAL, Dataset
 from tbdx_core.diagnosis.inputs.who import country_dataset, without_blanks
@@ -72,7 +73,12 @@ class Precomputed:
         year = self.manifest.year if year is None else year
         if year not in self.years:
             raise InputError(
-                f"year must be between {self.years[0]} and {self.years[-1]}, not {year}."
+                say(
+                    "year must be between {first} and {last}, not {year}.",
+                    first=self.years[0],
+                    last=self.years[-1],
+                    year=year,
+                )
             )
         if (year, strict_blanks) not in self._datasets:
             inputs = self._inputs[self._inputs["year"] == year]
@@ -97,29 +103,36 @@ class Precomputed:
             fields = json.loads(self._read(MANIFEST))
             if fields["format_version"] > FORMAT_VERSION:
                 raise StoreError(
-                    f"The draws in {self.folder} were made by a newer tbdx. Upgrade tbdx to use "
-                    "them."
+                    say(
+                        "The draws in {folder} were made by a newer tbdx. Upgrade tbdx to use "
+                        "them.",
+                        folder=self.folder,
+                    )
                 )
             return Manifest(**fields | {"sets": [FitSet(**each) for each in fields["sets"]]})
         except (ValueError, KeyError, TypeError):
-            raise self._unusable(MANIFEST, "damaged") from None
+            raise self._unusable(MANIFEST, say("{file} is damaged")) from None
 
     def _read(self, name: str, sha256: str | None = None) -> bytes:
         try:
             content = (self.folder / name).read_bytes()
         except FileNotFoundError:
-            raise self._unusable(name, "missing") from None
+            raise self._unusable(name, say("{file} is missing")) from None
         except OSError as error:
-            raise self._unusable(name, f"unreadable ({error.strerror})") from None
+            fault = say("{file} is unreadable ({reason})", reason=error.strerror)
+            raise self._unusable(name, fault) from None
         if sha256 is not None and checksum(content) != sha256:
-            raise self._unusable(name, "damaged")
+            raise self._unusable(name, say("{file} is damaged"))
         return content
 
-    def _unusable(self, name: str, state: str) -> StoreError:
+    def _unusable(self, name: str, fault: Message) -> StoreError:
         return StoreError(
-            f"The precomputed draws cannot be used: {self.folder / name} is {state}. To restore "
-            "them, run `git restore precomputed` in a clone, or reinstall tbdx. If you made them "
-            "yourself, run `tbdx precompute` again."
+            say(
+                "The precomputed draws cannot be used: {fault}. To restore them, run `git restore "
+                "precomputed` in a clone, or reinstall tbdx. If you made them yourself, run `tbdx "
+                "precompute` again.",
+                fault=fault.of(file=self.folder / name),
+            )
         )
 
 

@@ -32,7 +32,7 @@ def test_names_groups_years_and_notes():
     )
     assert data.flags["Centre (S)"] == (Flag.SMALL, Flag.NO_HIV_DATA, Flag.NO_RDT_DATA)
     assert upload.dataset(2023).inputs("ALL")[:2] == (5, 1)
-    assert "read as zero (row 4)" in " ".join(upload.notes)
+    assert "read as zero (row 4)" in " ".join(map(str, upload.notes))
     borrowed = borrowing(upload, "Kenya", 0.2, 0.6).dataset()
     assert (borrowed.inputs("Centre (N)"), borrowed.flags["Centre (N)"]) == (
         (500, 100, 0.2, 0.6),

@@ -59,7 +59,7 @@ def test_the_shipped_inputs_are_what_whos_files_give(shared):
 
 
 def test_the_papers_set_and_who_is_left_out():
-    blank, small = coverage_notes(shipped().dataset())
+    blank, small = map(str, coverage_notes(shipped().dataset()))
     assert ("(8)" in blank, "Algeria" in blank, "(15)" in small) == (True, True, True)
     assert shipped().dataset().areas.at["IDN", "parent"] == "SEA"
     assert shipped().dataset(2024).areas.at["IDN", "parent"] == "WPR"
@@ -71,8 +71,8 @@ def test_inputs_flags_and_the_inclusion_rule():
     assert (data.name("NAM"), data.inputs("NAM")) == ("Namibia", (660, 330, 0.25, 0.5))
     assert data.inputs("KEN") == (600, 330, 0, 1)
     assert data.flags["KEN"] == (Flag.NO_HIV_DATA, Flag.BLANK_AS_ZERO, Flag.SHARE_CAPPED)
-    assert "99 pulmonary" in data.why_left_out("PER")
-    assert "blank" in data.why_left_out("HTI")
+    assert "99 pulmonary" in str(data.why_left_out("PER"))
+    assert "blank" in str(data.why_left_out("HTI"))
     assert invented(2024, strict=True).areas.index.tolist() == ["NAM"]
 
 

@@ -9,22 +9,36 @@ import numpy as np
 import pandas as pd
 
 from tbdx_core.base.errors import InputError
+from tbdx_core.base.messages import Text, in_english, joined, plural, say
 from tbdx_core.diagnosis.inputs.dataset import ALL, Dataset, Group, LeftOut
 from tbdx_core.diagnosis.inputs.flags import Flag
+from tbdx_core.diagnosis.inputs.names import ALL_AREAS, OWN_SOURCE
 from tbdx_core.diagnosis.inputs.own.fields import ZERO_IF_BLANK
 from tbdx_core.diagnosis.inputs.own.layout import Layout
-from tbdx_core.diagnosis.inputs.own.records import Findings, Record, read_records
+from tbdx_core.diagnosis.inputs.own.records import TOTALS_LEFT_OUT, Findings, Record, read_records
 from tbdx_core.diagnosis.inputs.who import FEWEST_DIAGNOSES
 from tbdx_core.tables.numbers import LARGEST_COUNT
 from tbdx_core.tables.sheet import TableError, as_text, at, folded
 from tbdx_core.tables.totals import is_total_label, mentions_total
 
-SOURCE = "Your own data"
-_NO_COLUMN = "No column gives the number"
+_NO_COLUMN = {
+    "hiv_positive": say("No column gives the number HIV-positive, so it is taken to be zero."),
+    "rapid_tested": say(
+        "No column gives the number tested with a rapid test, so it is taken to be zero."
+    ),
+}
 _DIAGNOSES = ("confirmed", "clinical")
 _SHARES = {
-    "hiv_positive": ("hiv_share", Flag.NO_HIV_DATA, "HIV-positive"),
-    "rapid_tested": ("rdt_share", Flag.NO_RDT_DATA, "tested with a rapid test"),
+    "hiv_positive": (
+        "hiv_share",
+        Flag.NO_HIV_DATA,
+        say("{part:,.0f} HIV-positive is more than the {notified:,.0f} notified."),
+    ),
+    "rapid_tested": (
+        "rdt_share",
+        Flag.NO_RDT_DATA,
+        say("{part:,.0f} tested with a rapid test is more than the {notified:,.0f} notified."),
+    ),
 }
 _ABOUT_A_PERSON = {"age", "edad", "idade", "sex", "sexe", "sexo", "gender", "patient", "paciente"}
 _YES_OR_NO = {"yes", "no", "y", "n", "oui", "non", "si", "sim", "nao", "true", "false"}
@@ -33,7 +47,7 @@ _YES_OR_NO = {"yes", "no", "y", "n", "oui", "non", "si", "sim", "nao", "true", "
 @dataclass(frozen=True)
 class Upload:
     datasets: tuple[Dataset, ...]  # one a year, earliest first
-    notes: tuple[str, ...] = ()
+    notes: tuple[Text, ...] = ()
 
     def dataset(self, year: int | None = None) -> Dataset:
         """The latest year's, by default."""
@@ -41,8 +55,12 @@ class Upload:
             if year in (None, dataset.year):
                 return dataset
         years = ", ".join(str(dataset.year) for dataset in self.datasets if dataset.year)
+        if not years:
+            raise InputError(
+                say("The file has no data for {year}. It has no column of years.", year=year)
+            )
         raise InputError(
-            f"The file has no data for {year}. It has {years or 'no column of years'}."
+            say("The file has no data for {year}. It has {years}.", year=year, years=years)
         )
 
 
@@ -51,8 +69,10 @@ def read_areas(layout: Layout, strict_blanks: bool = False) -> Upload:
     if _lists_patients(layout):
         raise TableError(
             [
-                "This looks like a list of patients, one to a row. tbdx needs counts: one row for "
-                "each area, with its numbers of confirmed and clinical diagnoses."
+                say(
+                    "This looks like a list of patients, one to a row. tbdx needs counts: one row for "
+                    "each area, with its numbers of confirmed and clinical diagnoses."
+                )
             ]
         )
     if layout.problems:
@@ -64,7 +84,7 @@ def read_areas(layout: Layout, strict_blanks: bool = False) -> Upload:
     for record in records:
         if not record.area:
             column = layout.fields["area"][0]
-            findings.problems.append(at(record.row, column, "there are counts but no name."))
+            findings.problems.append(at(record.row, column, say("there are counts but no name.")))
             continue
         group, area = (
             spelling.setdefault(name.casefold().replace("’", "'"), name)
@@ -80,14 +100,14 @@ def read_areas(layout: Layout, strict_blanks: bool = False) -> Upload:
         if (dataset := _dataset(year, years[year], codes, layout, strict_blanks, findings))
     ]
     if findings.problems or not datasets:
-        raise TableError(findings.problems or ["The table has no area with any diagnoses."])
-    for field, (_, _, what) in _SHARES.items():
+        raise TableError(findings.problems or [say("The table has no area with any diagnoses.")])
+    for field, note in _NO_COLUMN.items():
         if field not in layout.fields:
-            findings.note(f"{_NO_COLUMN} {what}, so it is taken to be zero")
+            findings.note(note)
     return Upload(tuple(datasets), (*layout.sheet.notes, *layout.notes, *findings.notes))
 
 
-def borrowing(upload: Upload, lender: str, hiv_share: float, rdt_share: float) -> Upload:
+def borrowing(upload: Upload, lender: Text, hiv_share: float, rdt_share: float) -> Upload:
     """With these shares wherever the table gave none."""
 
     def filled(dataset: Dataset) -> Dataset:
@@ -101,9 +121,10 @@ def borrowing(upload: Upload, lender: str, hiv_share: float, rdt_share: float) -
         ]
         return replace(dataset, areas=areas)
 
-    notes = [note for note in upload.notes if not note.startswith(_NO_COLUMN)]
+    notes = [note for note in upload.notes if note not in _NO_COLUMN.values()]
     return Upload(
-        tuple(map(filled, upload.datasets)), (*notes, f"Missing shares are those of {lender}.")
+        tuple(map(filled, upload.datasets)),
+        (*notes, say("Missing shares are those of {country}.", country=lender)),
     )
 
 
@@ -154,7 +175,7 @@ def _without_totals(records: list[Record], findings: Findings) -> list[Record]:
                 (totals if is_total else kept).append(record)
                 half = (0, 0) if is_total else half
     if totals:
-        findings.note("Totals were left out", *(record.row for record in totals))
+        findings.note(TOTALS_LEFT_OUT, *(record.row for record in totals))
     return sorted((r for r in kept if r.area or r.counts), key=lambda record: record.row)
 
 
@@ -182,28 +203,40 @@ def _dataset(
         filled = [record for record in records if record.counts]
         blank = [r.row for r in filled if any(field not in r.counts for field in _DIAGNOSES)]
         if strict_blanks and blank:
-            left_out[code] = LeftOut(code, "a count of confirmed or clinical diagnoses is blank")
+            left_out[code] = LeftOut(
+                code, say("a count of confirmed or clinical diagnoses is blank"), True
+            )
         elif sum(_sum(records)) == 0:
-            left_out[code] = LeftOut(code, "it has no pulmonary diagnoses")
+            left_out[code] = LeftOut(code, say("it has no pulmonary diagnoses"))
         else:
             parent = f"{group} (group)" if group == ALL else group
             rows[code] = {"name": code, "parent": parent} | _inputs(filled, layout, findings)
             members[parent].append(code)
             continue
-        findings.note(f"An area was left out because {left_out[code].reason}", records[0].row)
+        findings.note(
+            say("An area was left out because {reason}", reason=left_out[code].reason),
+            records[0].row,
+        )
     if not rows:
         return None
 
     periods = [record.period for records in places.values() for record in records if record.period]
     months = len(frozenset().union(*(period.months for period in periods))) or None
     if months not in (None, 12):
-        findings.note(f"{year} has only {months} months, so its counts are for part of a year")
+        findings.note(
+            plural(
+                "{year} has only {count} month, so its counts are for part of a year.",
+                "{year} has only {count} months, so its counts are for part of a year.",
+                months or 0,
+                year=year,
+            )
+        )
     groups = {name: Group(name, tuple(codes)) for name, codes in members.items() if name}
     return Dataset(
-        source=SOURCE,
+        source=in_english(OWN_SOURCE),
         year=year,
         areas=pd.DataFrame.from_dict(rows, orient="index").rename_axis("area"),
-        groups={ALL: Group("All areas", tuple(rows))} | groups,
+        groups={ALL: Group(in_english(ALL_AREAS), tuple(rows))} | groups,
         left_out=left_out,
         is_countries=False,
         months_covered=months,
@@ -215,7 +248,7 @@ def _without_overlap(records: list[Record], layout: Layout, findings: Findings) 
     whole = [record for record in records if record.period and len(record.period.months) == 12]
     parts = [record for record in records if not any(record is each for each in whole)]
     if len(whole) == 1 and parts and _sum(whole) == _sum(parts):
-        findings.note("Totals were left out", whole[0].row)
+        findings.note(TOTALS_LEFT_OUT, whole[0].row)
         records = parts
     seen: dict[object, int] = {}
     for record in records:
@@ -226,8 +259,12 @@ def _without_overlap(records: list[Record], layout: Layout, findings: Findings) 
                 at(
                     record.row,
                     layout.fields["area"][0],
-                    f"{record.area!r} is already in row {earlier[0]} for the same period. Remove "
-                    "one, or add a column that gives their periods or groups.",
+                    say(
+                        "{area!r} is already in row {row} for the same period. Remove "
+                        "one, or add a column that gives their periods or groups.",
+                        area=record.area,
+                        row=earlier[0],
+                    ),
                 )
             )
         seen |= dict.fromkeys(covered, record.row)
@@ -244,29 +281,43 @@ def _inputs(records: list[Record], layout: Layout, findings: Findings) -> dict[s
         for field in ZERO_IF_BLANK:
             totals[field] += record.counts.get(field, record.shares.get(field, 0) * notified)
             if field in layout.fields and field not in record.counts and field not in record.shares:
-                findings.note("Blank counts beside filled ones were read as zero", record.row)
+                findings.note(say("Blank counts beside filled ones were read as zero"), record.row)
     diagnosed = totals["confirmed"] + totals["clinical"]
 
-    def refuse(field: str, problem: str) -> None:
+    def refuse(field: str, problem: Text) -> None:
         label = layout.fields[field][0]
         findings.problems.append(at(records[0].labels.get(label, records[0].row), label, problem))
 
     if totals["notified"] < diagnosed:
         refuse(
             "notified",
-            f"{totals['notified']:,.0f} notified in all is fewer than the {diagnosed:,.0f} "
-            "pulmonary diagnoses. Check both.",
+            say(
+                "{notified:,.0f} notified in all is fewer than the {diagnosed:,.0f} "
+                "pulmonary diagnoses. Check both.",
+                notified=totals["notified"],
+                diagnosed=diagnosed,
+            ),
         )
     if diagnosed > LARGEST_COUNT:
-        refuse("confirmed", f"{diagnosed:,.0f} diagnoses is too many to be a count of people.")
+        refuse(
+            "confirmed",
+            say(
+                "{diagnosed:,.0f} diagnoses is too many to be a count of people.",
+                diagnosed=diagnosed,
+            ),
+        )
     inputs: dict[str, object] = {field: totals[field] for field in _DIAGNOSES}
     flags = [Flag.SMALL] if diagnosed < FEWEST_DIAGNOSES else []
     for field, (column, flag, what) in _SHARES.items():
         if totals[field] > totals["notified"] * (1 + 1e-9):
             refuse(
                 field,
-                f"{totals[field]:,.0f} {what} is more than the {totals['notified']:,.0f} notified. "
-                "Count only notified patients, or add a column of all forms notified.",
+                joined(
+                    [
+                        what.of(part=totals[field], notified=totals["notified"]),
+                        say("Count only notified patients, or add a column of all forms notified."),
+                    ]
+                ),
             )
         inputs[column] = round(min(totals[field] / max(totals["notified"], 1), 1), 10)
         flags += [flag] * (field not in layout.fields)

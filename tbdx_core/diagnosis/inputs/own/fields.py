@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
+from tbdx_core.base.messages import Message, say
 from tbdx_core.tables.sheet import folded
 
 
 @dataclass(frozen=True)
 class Field:
     name: str
-    label: str
+    label: Message
     pattern: str = ""  # on a folded header
     unless: str = "$^"
 
@@ -33,65 +34,71 @@ _CLINICAL = (
 _COUNTS = (
     Field(
         "confirmed",
-        "Confirmed diagnoses",
+        say("Confirmed diagnoses"),
         _CONFIRMED,
         f"{_OTHER_COUNTS}|{_CLINICAL}|{_RAPID}",
     ),
     Field(
         "clinical",
-        "Clinical diagnoses",
+        say("Clinical diagnoses"),
         _CLINICAL,
         f"{_OTHER_COUNTS}|{_RAPID}|confirm\\w* (and|or|et|ou|y|o|e|\\+) ",
     ),
     Field(
         "hiv_positive",
-        "HIV-positive",
+        say("HIV-positive"),
         _HIV,
         r"\b(neg\w*|art|arv|tarv?|cpt|unknown|inconnu)\b|^(?!.*(\bpos|\+)).*(test|stat|know|connu|"
         r"prueba|depist|conoc)",
     ),
     Field(
         "rapid_tested",
-        "Tested with a rapid test",
+        say("Tested with a rapid test"),
         _RAPID,
         r"\bpos|\bneg|\+|detect|site|machine|module|presum|suspect|resist|"
         r"confirm\w* (by|par|por)\b",
     ),
     Field(
         "notified",
-        "Notified, all forms",
+        say("Notified, all forms"),
         r"notifi|all forms|toutes (les )?formes|todas (l?as )?formas|newinc|"
         r"^total (\w+ )?(cases|cas|casos|tb)$",
         f"{_OTHER_COUNTS}|{_CONFIRMED}|{_CLINICAL}|^(?!.*form).*pulm",
     ),
     Field(
         "evaluated",
-        "Evaluated for TB",
+        say("Evaluated for TB"),
         r"evalu|avaliad|presum|presunt|suspe[ci]|sospech|sintomatic",
         f"{_PERCENT}|{_RAPID}|{_HIV}",
     ),
-    Field("population", "Population", r"\b(populat|poblac|populac|habitant|pop\b)", _PERCENT),
+    Field("population", say("Population"), r"\b(populat|poblac|populac|habitant|pop\b)", _PERCENT),
 )
 _ROW_LABELS = (
-    Field("area", "Area"),
-    Field("group", "Group"),
+    Field("area", say("Area")),
+    Field("group", say("Group")),
     Field(
         "year",
-        "Year or period",
+        say("Year or period"),
         r"^(\w+ )?(year|annee|an|ano|anio|period\w*|quarter|trimestre|month|mois|mes|date|fecha|pe)"
         r"( (id|name|code|of \w+|de \w+))?$",
     ),
     Field(
         "indicator",
-        "Indicator (one per row)",
+        say("Indicator (one per row)"),
         r"^(data|dx|data ?(element)?( ?name)?|indica(tor|teur|dor)( ?name)?|variable|donnees|"
         r"elements? de donnees?|(elemento de )?da[td]os)$",
     ),
-    Field("value", "The indicator's value", r"^(value|valeur|valor|count|number|nombre de cas)$"),
+    Field(
+        "value", say("The indicator's value"), r"^(value|valeur|valor|count|number|nombre de cas)$"
+    ),
 )
 FIELDS = {field.name: field for field in (*_ROW_LABELS, *_COUNTS)}
 COUNTS = tuple(field.name for field in _COUNTS)
-REQUIRED = ("area", "confirmed", "clinical")
+REQUIRED = {
+    "area": say("area"),
+    "confirmed": say("confirmed diagnoses"),
+    "clinical": say("clinical diagnoses"),
+}
 MAY_BE_PERCENT = ("hiv_positive", "rapid_tested")
 ZERO_IF_BLANK = ("confirmed", "clinical", *MAY_BE_PERCENT)
 

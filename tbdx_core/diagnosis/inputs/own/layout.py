@@ -8,6 +8,9 @@ from itertools import zip_longest
 
 from tbdx_core.base.errors import InputError, unknown
 from tbdx_core.base.messages import (
+    Text,
+    joined,
+    listed,
     say,
 )
 from tbdx_core.diagnosis.inputs.own.fields import (
@@ -19,7 +22,7 @@ from tbdx_core.diagnosis.inputs.own.fields import (
     place_rank,
 )
 from tbdx_core.diagnosis.inputs.own.periods import Period, split_off_period
-from tbdx_core.tables.columns import ROWS_ABOVE_HEADER
+from tbdx_core.tables.columns import ROWS_ABOVE_HEADER, repeated_header
 from tbdx_core.tables.sheet import Cell, Sheet, as_text, folded
 
 _ROWS_SAMPLED = 2000  # enough to tell columns apart, while a header is still being looked for
@@ -42,7 +45,7 @@ class Layout:
     columns: list[Column]
     fields: Mapping[str, Sequence[str]]
     unclear: Mapping[str, Sequence[str]]  # fields that several labels could be
-    notes: tuple[str, ...] = ()
+    notes: tuple[Text, ...] = ()
 
     def columns_of(self, field: str) -> list[Column]:
         return [column for column in self.columns if column.label in self.fields.get(field, ())]
@@ -63,27 +66,35 @@ class Layout:
         return list(dict.fromkeys(headers + self.indicators))
 
     @cached_property
-    def problems(self) -> list[str]:
-        found = [
-            f"Several columns could hold {field}: {', '.join(map(repr, labels))}. Choose which."
+    def problems(self) -> list[Text]:
+        found: list[Text] = [
+            say(
+                "Several columns could hold {field}: {labels}. Choose which.",
+                field=field,
+                labels=joined(map(repr, labels), ", "),
+            )
             for field, labels in self.unclear.items()
         ]
         found += [
-            f"No column was recognised as {field} ({FIELDS[field].label.lower()}). Choose one, or "
-            f"rename its header to {field!r}."
+            say(
+                "No column was recognised as {field} ({meaning}). Choose one, or "
+                "rename its header to {field!r}.",
+                field=field,
+                meaning=REQUIRED[field],
+            )
             for field in REQUIRED
             if not self.fields.get(field) and field not in self.unclear
         ]
         used = Counter(label for labels in self.fields.values() for label in labels)
-        found += [f"{label!r} is chosen for two fields." for label, n in used.items() if n > 1]
-        repeats = Counter((c.label, c.period) for c in self.columns if c.label in used)
         found += [
-            f"{n} columns have the header {label!r}. Rename or remove all but one."
-            for (label, _), n in repeats.items()
+            say("{label!r} is chosen for two fields.", label=label)
+            for label, n in used.items()
             if n > 1
         ]
+        repeats = Counter((c.label, c.period) for c in self.columns if c.label in used)
+        found += [repeated_header(label, n) for (label, _), n in repeats.items() if n > 1]
         found += [
-            f"Only one column can be the {field}."
+            say("Only one column can be the {field}.", field=field)
             for field in ("area", "group", "indicator", "value")
             if len(self.fields.get(field, ())) > 1
         ]
@@ -123,14 +134,18 @@ def find_layout(
     best = [max(found, key=merit) for each in sheets if (found := list(_candidates(each)))]
     if not best:
         raise InputError(
-            "No table was found. It needs a row of headers, with at least area, confirmed and "
-            "clinical, and a row for each area."
+            say(
+                "No table was found. It needs a row of headers, with at least area, confirmed and "
+                "clinical, and a row for each area."
+            )
         )
     usable = [layout for layout in best if not layout.problems]
     layout = max(usable or best, key=lambda each: merit(each)[: 1 if usable else None])
     if others := [repr(each.sheet.name) for each in usable if each is not layout]:
-        note = (
-            f"Sheet {layout.sheet.name!r} was read, not {' or '.join(others)}, which could be too."
+        note = say(
+            "Sheet {sheet!r} was read, not {others}, which could be too.",
+            sheet=layout.sheet.name,
+            others=listed(others, "or"),
         )
         layout = replace(layout, notes=(note,))
     return layout.corrected(chosen) if chosen else layout
@@ -149,8 +164,8 @@ def _candidates(sheet: Sheet) -> Iterator[Layout]:
             both = zip_longest(
                 row, spread(row + [""] * len(below))[: len(below)], below, fillvalue=""
             )
-            joined = [f"{over} {low}".strip() if low else own for own, over, low in both]
-            options.insert(0, _with_header(sheet, index + 2, joined))
+            headers = [f"{over} {low}".strip() if low else own for own, over, low in both]
+            options.insert(0, _with_header(sheet, index + 2, headers))
         for layout in options:
             if len(layout.columns) >= 3:
                 yield layout
@@ -182,7 +197,7 @@ def _matched(
     first_row: int,
     columns: list[Column],
     chosen: Mapping[str, Sequence[str]],
-    notes: tuple[str, ...] = (),
+    notes: tuple[Text, ...] = (),
 ) -> Layout:
     taken = {label for labels in chosen.values() for label in labels}
     free = [

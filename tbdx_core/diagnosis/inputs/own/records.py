@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import islice, pairwise
 
 from tbdx_core.base.errors import InputError
+from tbdx_core.base.messages import Text, joined, plural, say
 from tbdx_core.diagnosis.inputs.own.fields import COUNTS, MAY_BE_PERCENT, ZERO_IF_BLANK, is_percent
 from tbdx_core.diagnosis.inputs.own.layout import Column, Layout, spread
 from tbdx_core.diagnosis.inputs.own.periods import Period, parse_period
@@ -21,6 +22,7 @@ from tbdx_core.tables.sheet import Cell, as_text, at, folded
 from tbdx_core.tables.totals import is_total_label
 
 MOST_AREAS = 20_000
+TOTALS_LEFT_OUT = say("Totals were left out")
 _FOOTNOTE = re.compile(r"[*†#]|(source|fuente|fonte|note|nota|nb)s?\b ?[:.]", re.IGNORECASE)
 
 
@@ -39,20 +41,26 @@ class Record:
 class Findings:
     """Problems stop a table from being used. Notes say what was done to it."""
 
-    problems: list[str] = field(default_factory=list)
-    rows_noted: dict[str, list[int]] = field(default_factory=dict)
+    problems: list[Text] = field(default_factory=list)
+    rows_noted: dict[Text, list[int]] = field(default_factory=dict)
 
-    def note(self, what: str, *rows: int) -> None:
+    def note(self, what: Text, *rows: int) -> None:
         self.rows_noted.setdefault(what, []).extend(rows)
 
     @property
-    def notes(self) -> list[str]:
-        return [f"{what}{_listed(sorted(set(rows)))}." for what, rows in self.rows_noted.items()]
+    def notes(self) -> list[Text]:
+        return [_with_rows(what, sorted(set(rows))) for what, rows in self.rows_noted.items()]
 
 
-def _listed(rows: list[int]) -> str:
-    more = f" and {len(rows) - 8:,} more" if len(rows) > 8 else ""
-    return f" (row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:8]))}{more})" if rows else ""
+def _with_rows(what: Text, rows: list[int]) -> Text:
+    if not rows:
+        return what
+    shown = joined(rows[:8], ", ")
+    if len(rows) > 8:
+        return say(
+            "{what} (rows {rows} and {more:,} more).", what=what, rows=shown, more=len(rows) - 8
+        )
+    return plural("{what} (row {rows}).", "{what} (rows {rows}).", len(rows), what=what, rows=shown)
 
 
 @dataclass(frozen=True)
@@ -72,7 +80,7 @@ def read_records(layout: Layout, findings: Findings) -> list[Record]:
         sources = layout.columns_of("value") or [c for c in layout.columns if not c.label]
         if not sources:
             findings.problems.append(
-                "No column was recognised as the indicators' value. Choose one."
+                say("No column was recognised as the indicators' value. Choose one.")
             )
     else:
         sources = [column for column in layout.columns if column.label in field_of]
@@ -90,15 +98,19 @@ def read_records(layout: Layout, findings: Findings) -> list[Record]:
     for place, index in enumerate(kept):
         row, texts = layout.first_row + index + 1, [each[place] for each in period_texts]
         if any(map(is_total_label, texts)):
-            findings.note("Totals were left out", row)
+            findings.note(TOTALS_LEFT_OUT, row)
             continue
         period = _period(period_columns, texts)
         is_total = is_total_label(areas[place] or groups[place])
         if period_columns and period is None and not is_total and (areas[place] or any(texts)):
             given = " ".join(texts).strip()
-            problem = f"{given!r} is not a period within one year." if given else "it is blank."
-            advice = "Write a year, or a period such as 2024Q1."
-            findings.problems.append(at(row, period_columns[0].header, f"{problem} {advice}"))
+            problem = (
+                say("{given!r} is not a period within one year.", given=given)
+                if given
+                else say("it is blank.")
+            )
+            advice = say("Write a year, or a period such as 2024Q1.")
+            findings.problems.append(at(row, period_columns[0].header, joined([problem, advice])))
             continue
         for column in sources:
             label = indicators[place] or column.label
@@ -126,7 +138,9 @@ def _refuse_too_many_areas(layout: Layout) -> None:
         if row.count("") < len(row) - 1 and place and place[0] and "total" not in place[0].lower():
             places.add(place)
         if len(places) > MOST_AREAS:
-            raise InputError(f"The table has more than the limit of {MOST_AREAS:,} areas.")
+            raise InputError(
+                say("The table has more than the limit of {limit:,} areas.", limit=MOST_AREAS)
+            )
 
 
 def _data_rows(layout: Layout, counts: list[list[Cell]], findings: Findings) -> list[int]:
@@ -141,11 +155,14 @@ def _data_rows(layout: Layout, counts: list[list[Cell]], findings: Findings) -> 
         numeric = sum(bool(re.fullmatch(r"[\d .,'%]+", as_text(cells[index]))) for cells in counts)
         is_footnote = _FOOTNOTE.match(as_text(filled[0])) and numeric < min(2, len(counts))
         if is_footnote or (len(filled) == 1 and not numeric):
-            findings.note("Rows of text without counts were left out", number)
+            findings.note(say("Rows of text without counts were left out"), number)
         elif not layout.sheet.name and any(cell != "" for cell in row[width:]):
             findings.problems.append(
-                f"Row {number} has more cells than the header. Put quotation marks around any name "
-                "or number that contains the separator."
+                say(
+                    "Row {row} has more cells than the header. Put quotation marks around any name "
+                    "or number that contains the separator.",
+                    row=number,
+                )
             )
         else:
             kept.append(index)
@@ -163,7 +180,12 @@ def _filled_down(layout: Layout, column: Column, kept: list[int], findings: Find
         return texts
     if not merged or texts.count("") < max(1, len(texts) / 3):
         return texts
-    findings.note(f"Blanks in {column.header!r} were read as merged cells, and filled from above")
+    findings.note(
+        say(
+            "Blanks in {column!r} were read as merged cells, and filled from above.",
+            column=column.header,
+        )
+    )
     return spread(texts)
 
 
@@ -195,7 +217,7 @@ def _read_values(layout: Layout, values: list[_Value], findings: Findings) -> No
         at(
             value.row,
             value.column.header,
-            f"{value.cell!r} is not a count. Write one, or 0 for none.",
+            say("{cell!r} is not a count. Write one, or 0 for none.", cell=value.cell),
         )
         for value in values
         if str(value.cell).casefold() in UNAVAILABLE and value.field in ZERO_IF_BLANK
@@ -218,14 +240,19 @@ def _read_values(layout: Layout, values: list[_Value], findings: Findings) -> No
             elif "%" not in str(value.cell):
                 bare.setdefault(value.label, []).append(number)
             if not 0 <= number <= 100:
-                raise NumberError(f"{number:g}% is not between 0% and 100%.")
+                raise NumberError(say("{number:g}% is not between 0% and 100%.", number=number))
             record.shares[value.field] = number / 100
         except NumberError as error:
-            findings.problems.append(at(value.row, value.column.header, str(error)))
+            findings.problems.append(at(value.row, value.column.header, error.message))
             record.counts[value.field] = math.nan
     findings.problems += [
-        f"Column {label!r}: every value is 1 or less, so {max(numbers):g} could mean "
-        f"{max(numbers):g}% or {100 * max(numbers):g}%. Write each with a % sign."
+        say(
+            "Column {column!r}: every value is 1 or less, so {largest:g} could mean "
+            "{largest:g}% or {hundredfold:g}%. Write each with a % sign.",
+            column=label,
+            hundredfold=100 * max(numbers),
+            largest=max(numbers),
+        )
         for label, numbers in bare.items()
         if 0 < max(numbers) <= 1
     ]
