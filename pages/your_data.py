@@ -8,9 +8,9 @@ with shell.page(shows_estimates=False) as view:
     blocks.headline(
         say("See this for your own districts"),
         say(
-            "You need each area's confirmed and clinical pulmonary diagnoses. Counts of HIV-positive "
-            "and rapid-tested patients make it better. Your table never goes in a link or to other "
-            "visitors."
+            "You need each area's confirmed and clinical pulmonary diagnoses. Counts of "
+            "HIV-positive and rapid-tested patients make it better. Your table never goes in a "
+            "link or to other visitors."
         ),
     )
     your_data.bring()

@@ -125,4 +125,4 @@ def _left_out(fields: dict[str, Any]) -> LeftOut:
     reason = fields["reason"]
     if isinstance(reason, str):  # version 1 kept only the English words
         return LeftOut(fields["name"], reason, for_a_blank="blank" in reason)
-    return LeftOut(**fields | {"reason": from_stored(reason)})
+    return LeftOut(fields["name"], from_stored(reason), fields["for_a_blank"])

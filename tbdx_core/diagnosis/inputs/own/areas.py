@@ -70,8 +70,8 @@ def read_areas(layout: Layout, strict_blanks: bool = False) -> Upload:
         raise TableError(
             [
                 say(
-                    "This looks like a list of patients, one to a row. tbdx needs counts: one row for "
-                    "each area, with its numbers of confirmed and clinical diagnoses."
+                    "This looks like a list of patients, one to a row. tbdx needs counts: one row "
+                    "for each area, with its numbers of confirmed and clinical diagnoses."
                 )
             ]
         )
