@@ -30,8 +30,8 @@ class Phrase(ABC):
     def __str__(self) -> str:
         return self.rendered(as_html=False)
 
-    def __html__(self) -> str:
-        return self.rendered(as_html=True)
+    def __html__(self) -> Markup:
+        return Markup(self.rendered(as_html=True))  # or Markup.format would escape it again
 
 
 Text: TypeAlias = Phrase | str

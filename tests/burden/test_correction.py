@@ -141,7 +141,7 @@ def test_a_users_own_areas_take_the_users_own_incidence():
     wrong = estimates(own).of("ALL", "false_positive").centre
     assert not published_inputs(own.data, "ALL")
     assert found.as_notified.centre == pytest.approx(0.5)
-    assert found.corrected.centre == pytest.approx((notified - wrong) / incidence.mean)
+    assert found.corrected.centre == pytest.approx((notified - wrong) / incidence.centre)
     with pytest.raises(InputError, match="wrong order"):
         with_own_incidence(own, "ALL", Estimate(10, 12, 8), 0, Basis.SURVEY)
 

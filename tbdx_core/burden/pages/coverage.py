@@ -19,7 +19,7 @@ from tbdx_core.diagnosis.analysis.estimates import Estimates
 from tbdx_core.diagnosis.analysis.view import View
 from tbdx_core.diagnosis.pages import outcomes, places, shell
 from tbdx_core.diagnosis.reports.measures import card, marked
-from tbdx_core.diagnosis.reports.sentences import where_and_when
+from tbdx_core.diagnosis.reports.sentences import draws_source, where_and_when
 from tbdx_core.display.markup import emphasis
 from tbdx_core.display.numbers import count, share, whole
 from tbdx_core.display.wording import labelling, tr
@@ -214,7 +214,7 @@ def _row(name: str, found: Comparison) -> list[object]:
 def _notes(found: Comparison) -> None:
     if found.is_pooled and found.warnings:
         blocks.notice(say("In this group:"), items=found.warnings)
-    source = say("False positives: from {method}.", method=found.results.method(found.area))
+    source = say("False positives: from {method}.", method=draws_source(found.results, found.area))
     rounding = say("Figures are rounded according to their intervals, so they may not add up.")
     texts = [*explanations(found), source, rounding]
     blocks.notice(emphasis(say("Before you quote these figures")), "info", texts)
