@@ -10,7 +10,12 @@ from tbdx_core.base.interval import Estimate
 from tbdx_core.base.messages import Message, Text, joined, say
 from tbdx_core.base.version import VERSION
 from tbdx_core.diagnosis.analysis.estimates import estimates
-from tbdx_core.diagnosis.analysis.published import PAPERS_YEAR, ROLES, comparison_with_paper
+from tbdx_core.diagnosis.analysis.published import (
+    PAPERS_YEAR,
+    ROLES,
+    TOLERANCES,
+    comparison_with_paper,
+)
 from tbdx_core.diagnosis.analysis.settings import Settings
 from tbdx_core.diagnosis.analysis.tables import priors_table
 from tbdx_core.diagnosis.analysis.view import View
