@@ -9,15 +9,16 @@ import typer
 from typer import Argument, Option
 
 from tbdx_core.base import locations
-from tbdx_core.base.messages import in_english, plural, say
+from tbdx_core.base.messages import in_english, plural
 from tbdx_core.burden.analysis.calculators import CALCULATORS
 from tbdx_core.burden.analysis.forms import BurdenFindings, Calculator, Entry, FormField
+from tbdx_core.burden.commands.printing import print_findings
 from tbdx_core.burden.model.capture_recapture import Interactions, fit_models
 from tbdx_core.burden.model.correction import Basis
 from tbdx_core.diagnosis.commands import options
 from tbdx_core.diagnosis.model.prevalence import BASE_CASE
 from tbdx_core.diagnosis.model.refit import DEFAULT_SEED
-from tbdx_core.display.console import note, print_table
+from tbdx_core.display.console import note
 
 app = typer.Typer(
     help="WHO's burden methods, and what false positives do to them. Each prints "
@@ -47,7 +48,9 @@ def country(
     settings = options.settings_for(dataset, prevalence, spec, assumptions, None, None, seed)
     found = with_published_incidence(settings, dataset.find(area), incidence_from)
     warnings = (*serious_flags(found), *found.warnings)
-    _print(BurdenFindings(found.estimates(), warnings, (caveat(settings), *explanations(found))))
+    print_findings(
+        BurdenFindings(found.estimates(), warnings, (caveat(settings), *explanations(found)))
+    )
 
 
 def _command(calculator: Calculator) -> Callable[..., None]:
@@ -59,7 +62,7 @@ def _command(calculator: Calculator) -> Callable[..., None]:
             field.name: Entry(*(given.get(f"{field.argument}_{part}") for part in Entry._fields))
             for field in calculator.fields
         }
-        _print(calculator.run(entries, bool(given["taylor"])))
+        print_findings(calculator.run(entries, bool(given["taylor"])))
 
     parameters = [p for field in calculator.fields for p in _options(field, field is first)]
     switch = Option("--taylor", help="Use WHO's second-order Taylor series, not simulation.")
@@ -111,7 +114,7 @@ def lists(
     from tbdx_core.tables.reading import read_file
 
     case_lists = read_case_lists(read_file(file))
-    _print(list_findings(case_lists, fit_models(case_lists, interactions)))
+    print_findings(list_findings(case_lists, fit_models(case_lists, interactions)))
 
 
 @app.command()
@@ -125,7 +128,7 @@ def fluoroquinolone(
     from tbdx_core.burden.inputs.tables import read_resistance_tests
     from tbdx_core.tables.reading import read_file
 
-    _print(resistance_findings(read_resistance_tests(read_file(file))))
+    print_findings(resistance_findings(read_resistance_tests(read_file(file))))
 
 
 @app.command()
@@ -150,13 +153,3 @@ def precompute(
             folder=folder,
         )
     )
-
-
-def _print(findings: BurdenFindings) -> None:
-    from tbdx_core.burden.analysis.tables import findings_table
-
-    for text in findings.notes:
-        note(text)
-    for text in findings.warnings:
-        note(say("Warning: {problem}", problem=text))
-    print_table(findings_table(findings))

@@ -16,7 +16,7 @@ from tbdx_core.base.messages import say
 
 FORMAT_VERSION = 1
 FILE = "burden.json"
-_CREDIT = "Derived from data of the World Health Organization, which does not endorse tbdx."
+CREDIT = "Derived from data of the World Health Organization, which does not endorse tbdx."
 
 
 class CountryYear(NamedTuple):
@@ -37,10 +37,14 @@ class BurdenInputs:
     rows: Mapping[tuple[str, int | None], CountryYear]
 
 
+def shipped_file(name: str) -> Path:
+    """A folder of the user's own draws need not have it, since it doesn't depend on the draws."""
+    own = locations.precomputed() / name
+    return own if own.exists() else locations.ROOT / "precomputed" / name
+
+
 def burden_inputs() -> BurdenInputs:
-    """A folder of the user's own draws need not have them, since they don't depend on the draws."""
-    own = locations.precomputed() / FILE
-    return _read(own if own.exists() else locations.ROOT / "precomputed" / FILE)
+    return _read(shipped_file(FILE))
 
 
 @cache
@@ -67,7 +71,7 @@ def write_burden_inputs(folder: Path, table: pd.DataFrame, source: str) -> None:
     about = {
         "format_version": FORMAT_VERSION,
         "source": source,
-        "credit": _CREDIT,
+        "credit": CREDIT,
         "columns": _COLUMNS,
     }
     whole = table[_COLUMNS].astype({"incidence": int, "extrapulmonary": int})
