@@ -20,7 +20,7 @@ class Lever(Quantity):
 
     change: Callable[[Practice, float], Practice]
     switch: Text | None = None  # the switch's label
-    starts_at: str | None = None  # the parameter whose centre it takes when switched on
+    starts_at: str = ""  # the parameter whose centre it takes when switched on
 
     @property
     def at_rest(self) -> float | None:
