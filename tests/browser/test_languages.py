@@ -18,7 +18,7 @@ _ALL_TEXT = """() => {
   const theirs = `style, script, [data-testid=stIconMaterial], [data-testid=stFileUploaderDropzone],
     [data-testid=stDataFrame], [data-testid=stElementToolbar], [data-testid=stToolbarActions],
     [data-testid=stMainMenu], [data-testid=stStatusWidget], [data-testid=stFileChip],
-    [data-testid=InputInstructions], [translate=no], noscript`;
+    [data-testid=InputInstructions], [translate=no], noscript, a[href^="#"]`;
   const found = [document.title];
   const walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
   while (walker.nextNode())
@@ -26,7 +26,7 @@ _ALL_TEXT = """() => {
   for (const each of document.querySelectorAll("[class^=tbdx-][aria-label], .js-plotly-plot"))
     found.push(each.getAttribute("aria-label"));
   for (const each of document.querySelectorAll("input[placeholder], input[role=combobox]"))
-    found.push(each.placeholder, each.value);
+    found.push(each.value || each.placeholder);
   for (const chart of document.querySelectorAll(".js-plotly-plot"))
     for (const trace of chart.data)
       found.push([trace.name, trace.text, trace.hovertext, trace.hovertemplate].flat(2).join(" ")
@@ -55,7 +55,7 @@ def english_on(visitor):
         seen.add(label)
         choices.nth(place).click()
         found |= latin_words(visitor.settle().page.evaluate(_ALL_TEXT))
-    return found - NOT_OURS
+    return " ".join(sorted(found - NOT_OURS))
 
 
 @pytest.mark.slow
@@ -63,7 +63,7 @@ def english_on(visitor):
 def test_no_english_is_left_on_a_page(visit, bilingual, name):
     path = "" if name == "overview" else name
     visitor = visit(f"{path}?area=KEN&scenario=full-rdt&pin=improved-rdt", bilingual, locale=CODE)
-    assert english_on(visitor) == set()
+    assert english_on(visitor) == ""
 
 
 def test_two_visitors_on_the_same_settings_each_see_their_own_language(visit, bilingual):

@@ -46,7 +46,7 @@ def _lines(table: pd.DataFrame, along: str, x_axis: Trace, chosen: float | None)
             {
                 "type": "scatter",
                 "mode": "lines+markers",
-                "name": MEASURES[name].label,
+                "name": literal(MEASURES[name].label),
                 "x": x,
                 "y": rows["mean"].tolist(),
                 "line": {"color": hue, "width": 2.5},

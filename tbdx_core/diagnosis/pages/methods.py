@@ -173,8 +173,8 @@ def _known_differences() -> list[Message]:
             missed=missed,
         ),
         say(
-            "The paper's mean for rapid tests for all was used in calibration, but its interval "
-            "was not."
+            "For rapid tests for all, the paper's means were used in calibration, but its "
+            "intervals were not."
         ),
         say(
             "WHO's file gives {ours} confirmed diagnoses, and the paper reports {theirs}.",
