@@ -14,7 +14,7 @@ from tbdx_core.base.files import checksum
 from tbdx_core.base.messages import from_stored, say, to_stored
 from tbdx_core.diagnosis.analysis.settings import AreaFit, Settings
 from tbdx_core.diagnosis.analysis.view import View, from_link, link_parameters
-from tbdx_core.diagnosis.inputs.dataset import INPUTS, OPTIONAL, Dataset, Group, LeftOut
+from tbdx_core.diagnosis.inputs.dataset import Dataset, Group, LeftOut
 from tbdx_core.diagnosis.inputs.own.areas import Upload
 from tbdx_core.diagnosis.store.precomputed import shipped
 
@@ -113,7 +113,7 @@ def _dataset(fields: dict[str, Any]) -> Dataset:
     return Dataset(
         source=fields["source"],
         year=fields["year"],
-        areas=areas.astype(dict.fromkeys((*INPUTS, *OPTIONAL), float)),
+        areas=areas,
         groups={code: Group(g["name"], tuple(g["members"])) for code, g in fields["groups"]},
         left_out={code: _left_out(area) for code, area in fields["left_out"]},
         is_countries=fields["is_countries"],

@@ -55,12 +55,12 @@ def _inputs_lacking(dataset: Dataset, area: str) -> Iterator[Message]:
         elif is_much or len(lacking) > _AREAS_LACKING * len(diagnosed):
             yield dataset.wording(
                 plural(
-                    "{lack} for {some} of {count} country",
+                    "{lack} for {some} of {count} countries",
                     "{lack} for {some} of {count} countries",
                     len(diagnosed),
                 ),
                 plural(
-                    "{lack} for {some} of {count} area",
+                    "{lack} for {some} of {count} areas",
                     "{lack} for {some} of {count} areas",
                     len(diagnosed),
                 ),

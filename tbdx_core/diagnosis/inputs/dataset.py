@@ -19,7 +19,10 @@ from tbdx_core.tables.sheet import folded
 
 ALL = "ALL"
 INPUTS = ("confirmed", "clinical", "hiv_share", "rdt_share")
-OPTIONAL = ("population", "evaluated", "rdt_positivity")  # NaN where unknown
+_CONTEXT = ("population", "evaluated", "rdt_positivity")
+TESTING = ("tests_done", "tests_positive", "audit_cultured", "audit_positive")
+OPTIONAL = (*_CONTEXT, *TESTING)  # NaN where unknown
+_COLUMNS = ["name", "parent", *INPUTS, *_CONTEXT, "flag", *TESTING]
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,13 @@ class Dataset:
     is_countries: bool = True
     is_shipped: bool = False
     months_covered: int | None = None  # known only where a table gave periods
+
+    def __post_init__(self) -> None:
+        """Any of OPTIONAL may be left out, as in files from before it was added."""
+        areas = self.areas.reindex(columns=_COLUMNS).astype(
+            dict.fromkeys((*INPUTS, *OPTIONAL), float)
+        )
+        object.__setattr__(self, "areas", areas)
 
     @cached_property
     def digest(self) -> str:

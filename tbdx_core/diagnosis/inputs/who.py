@@ -8,7 +8,7 @@ import pandas as pd
 
 from tbdx_core.base.errors import InputError
 from tbdx_core.base.messages import Text, in_english, joined, plural, say
-from tbdx_core.diagnosis.inputs.dataset import ALL, INPUTS, OPTIONAL, Dataset, Group, LeftOut
+from tbdx_core.diagnosis.inputs.dataset import ALL, OPTIONAL, Dataset, Group, LeftOut
 from tbdx_core.diagnosis.inputs.flags import Flag
 from tbdx_core.diagnosis.inputs.names import INCOME_GROUPS, REGIONS, WHO_GROUPS, all_countries
 from tbdx_core.tables.columns import find_header, named_columns
@@ -187,9 +187,7 @@ def country_dataset(inputs: pd.DataFrame, source: str, is_shipped: bool = False)
     return Dataset(
         source=source,
         year=year,
-        areas=kept.rename(columns={"region": "parent"})[
-            ["name", "parent", *INPUTS, *OPTIONAL, "flag"]
-        ].astype(dict.fromkeys((*INPUTS, *OPTIONAL), float)),
+        areas=kept.rename(columns={"region": "parent"}),
         groups={
             code: Group(in_english(names[code]), tuple(codes))
             for code, codes in membership.items()

@@ -14,7 +14,7 @@ from tbdx_core.base.errors import InputError, StoreError
 from tbdx_core.base.files import checksum, write_atomically
 from tbdx_core.base.messages import Message, say
 from tbdx_core.base.packing import PackedDraws
-from tbdx_core.diagnosis.inputs.dataset import INPUTS, OPTIONAL, Dataset
+from tbdx_core.diagnosis.inputs.dataset import INPUTS, OPTIONAL, TESTING, Dataset
 from tbdx_core.diagnosis.inputs.who import country_dataset, without_blanks
 from tbdx_core.diagnosis.model.priors import Priors
 
@@ -157,7 +157,7 @@ def publish(
     except StoreError:
         replaced = set()
     whole = dict.fromkeys(("confirmed", "clinical", "population", "evaluated"), "Int64")
-    table = inputs.astype(whole).to_csv(lineterminator="\n").encode()
+    table = inputs.drop(columns=list(TESTING)).astype(whole).to_csv(lineterminator="\n").encode()
     source = inputs.loc[inputs["year"] == year, "source"].iloc[0]
     manifest = Manifest(FORMAT_VERSION, year, source, model_hash, engine, checksum(table), sets)
     write_atomically(folder / _INPUTS, table)
