@@ -1,25 +1,18 @@
-"""Every call of `say`, `tr` and `plural` can be extracted, and gives the values that it names."""
-
-import ast
+"""The calls of `say`, `tr` and `plural` throughout the source."""
 
 from tbdx_core.base.language import placeholders
-from tools.catalogue import KEYWORDS, sources
+from tools.catalogue import calls_in, extracted, sources
 
 
 def calls():
     for file in (file for file in sources() if file.suffix == ".py"):
-        for node in ast.walk(ast.parse(file.read_bytes())):
-            if isinstance(node, ast.Call) and getattr(node.func, "id", "") in KEYWORDS:
-                texts = node.args[: 2 if node.func.id == "plural" else 1]
-                yield f"{file.name}:{node.lineno}", node, texts
+        for call, texts in calls_in(file.read_text(encoding="utf-8")):
+            yield f"{file.name}:{call.lineno}", call, texts
 
 
-def test_every_message_is_a_literal():
-    assert [
-        place
-        for place, _, texts in calls()
-        if not all(isinstance(text, ast.Constant) and text.value.strip() for text in texts)
-    ] == []
+def test_the_catalogue_has_every_message_even_within_another():
+    template = extracted()
+    assert [place for place, _, texts in calls() if texts[0].value not in template] == []
 
 
 def test_a_message_is_given_all_its_values_or_none():

@@ -1,9 +1,12 @@
 """`make messages` gathers our words into locales/, and `make check-messages` checks them."""
 
+import ast
 import io
 import re
 import sys
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from babel.messages import Catalog, pofile
 from babel.messages.extract import extract_from_file
@@ -13,24 +16,45 @@ from tbdx_core.base.language import keeps_placeholders
 ROOT = Path(__file__).resolve().parents[1]
 TEMPLATE = ROOT / "locales" / "tbdx.pot"
 KEYWORDS = {"say": None, "tr": None, "plural": (1, 2)}
-_EXTRACTORS = {".py": "python", ".jinja": "jinja2.ext:babel_extract"}
 
 
 def sources() -> list[Path]:
     files = (file for folder in ("pages", "tbdx_core") for file in (ROOT / folder).rglob("*"))
-    return sorted(file for file in files if file.suffix in _EXTRACTORS)
+    return sorted(file for file in files if file.suffix in (".py", ".jinja"))
 
 
 def extracted() -> Catalog:
     template = Catalog(project="tbdx", header_comment="# Made by `make messages`.", fuzzy=False)
     for file in sources():
-        found = extract_from_file(_EXTRACTORS[file.suffix], file, KEYWORDS, ["Translators:"])
-        for _, message, comments, _ in found:
+        for message, comments in _in_python(file) if file.suffix == ".py" else _in_template(file):
             place = file.relative_to(ROOT).as_posix()
             template.add(message, locations=[(place, 0)], auto_comments=comments)
     for entry in template:
         entry.flags.discard("python-format")  # "25% of" is no printf format
     return template
+
+
+def calls_in(source: str) -> Iterator[tuple[ast.Call, list[ast.expr]]]:
+    """Each call that makes a message, in the order written, with its English arguments."""
+    calls = (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Call))
+    for call in sorted(calls, key=lambda call: (call.lineno, call.col_offset)):
+        if (name := getattr(call.func, "id", "")) in KEYWORDS:
+            yield call, call.args[: 2 if name == "plural" else 1]
+
+
+def _in_python(file: Path) -> Iterator[tuple[Any, list[str]]]:
+    """Babel's own extractor loses messages that are values of other messages."""
+    source = file.read_text(encoding="utf-8")
+    lines = source.splitlines()
+    for call, arguments in calls_in(source):
+        english = tuple(map(ast.literal_eval, arguments))
+        comment = lines[call.lineno - 2].strip().removeprefix("# ")
+        yield english if english[1:] else english[0], [comment] * comment.startswith("Translators:")
+
+
+def _in_template(file: Path) -> Iterator[tuple[Any, list[str]]]:
+    for _, message, comments, _ in extract_from_file("jinja2.ext:babel_extract", file, KEYWORDS):
+        yield message, comments
 
 
 def read(file: Path) -> Catalog:

@@ -5,13 +5,15 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from tbdx_core.accuracy.inputs.example import simulated_example
 from tbdx_core.diagnosis.inputs.own.examples import invented_example
 from tbdx_core.diagnosis.model.priors import SPECIFICATIONS
 from tbdx_core.diagnosis.model.studies import STUDIES
+from tbdx_core.diagnosis.reports.method_notes import PAPER
 from tests.support.dashboard import Server
 from tests.support.pages import PAGES
 from tests.support.pseudo_language import CODE, latin_words, respelled
-from tests.support.resources import released_data
+from tests.support.resources import FIXTURES, released_data
 
 # Every text node and label, and every string that a chart can show, but not Streamlit's own words.
 _ALL_TEXT = """() => {
@@ -33,8 +35,20 @@ _ALL_TEXT = """() => {
         .replace(/<[^>]*>|%\\{[^}]*\\}/g, " "));
   return found.join("\\n");
 }"""
-_DATA = [invented_example().to_csv(), *(study.name for study in STUDIES), *SPECIFICATIONS]
-NOT_OURS = latin_words(" ".join(map(str, _DATA))) | {"Streamlit", "stanli", "CmdStan"}
+# The examples' and old jobs' own names, citations, and codes.
+_NOT_TRANSLATED = [
+    invented_example().to_csv(),
+    *simulated_example().columns,
+    *(
+        file.read_text(encoding="utf-8").partition('"title"')[2].partition('"submitted"')[0]
+        for file in FIXTURES.glob("data-v1/jobs/*/*/request.json")
+    ),
+    *(study.name for study in STUDIES if isinstance(study.name, str)),
+    "Cattamanchi Kim Zifodya",
+    *SPECIFICATIONS,
+    "tbdx Streamlit stanli CmdStan",
+]
+NOT_OURS = latin_words(" ".join(_NOT_TRANSLATED))
 
 
 @pytest.fixture(scope="module")
@@ -45,16 +59,20 @@ def bilingual(browser, pseudo_catalogues, tmp_path_factory):
         yield running
 
 
+def _text_of(visitor):
+    return visitor.page.evaluate(_ALL_TEXT).replace(PAPER, "")
+
+
 def english_on(visitor):
     """On the page, and behind each of its tabs and choices."""
-    found, seen = latin_words(visitor.page.evaluate(_ALL_TEXT)), set()
+    found, seen = latin_words(_text_of(visitor)), set()
     choices = visitor.main.locator("[role=tab]:visible, [data-testid=stButtonGroup] button:visible")
     # From the end, so that all that a tab holds is seen before the next tab hides it.
     while unseen := [each for each in enumerate(choices.all_inner_texts()) if each[1] not in seen]:
         place, label = unseen[-1]
         seen.add(label)
         choices.nth(place).click()
-        found |= latin_words(visitor.settle().page.evaluate(_ALL_TEXT))
+        found |= latin_words(_text_of(visitor.settle()))
     return " ".join(sorted(found - NOT_OURS))
 
 
@@ -80,7 +98,10 @@ def test_two_visitors_on_the_same_settings_each_see_their_own_language(visit, bi
 
     brief = other.download(respelled("Two-page brief")).decode()
     assert f'lang="{CODE}"' in brief
-    assert latin_words(re.sub(r"(?s)<style.*?</style>|<[^>]*>|&\w+;", " ", brief)) == set()
+    assert (
+        latin_words(re.sub(r"(?s)<style.*?</style>|<[^>]*>|&\w+;", " ", brief.replace(PAPER, "")))
+        == set()
+    )
     assert english.download() == other.download(respelled("Download CSV"))
 
 

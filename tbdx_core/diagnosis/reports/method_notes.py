@@ -2,7 +2,7 @@
 
 from tbdx_core.base.messages import say
 
-INDEPENDENT = (
+INDEPENDENT = say(
     "tbdx is an independent implementation. It is not the authors' or WHO's, and neither endorses "
     "it. It describes populations, and is not for decisions about individual patients."
 )
