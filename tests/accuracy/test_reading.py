@@ -1,16 +1,20 @@
 """From a user's file to patterns."""
 
+import json
+import shlex
 from collections import Counter
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tbdx_core.accuracy.inputs.codes import meanings
 from tbdx_core.accuracy.inputs.columns import find_columns
+from tbdx_core.accuracy.inputs.quoting import quoted
 from tbdx_core.accuracy.inputs.study import Roles, read_study
 from tbdx_core.accuracy.model.patterns import ELIGIBLE, INELIGIBLE
 from tbdx_core.base.errors import InputError
-from tbdx_core.tables.reading import read_sheets
+from tbdx_core.tables.reading import read_file, read_sheets
 
 SPELLINGS = [
     ("1", "0"),
@@ -24,6 +28,8 @@ SPELLINGS = [
     ("+", "−"),
     ("'+", "-"),
     ("TRUE", "FALSE"),
+    ("Positive(3+)", "Negative"),
+    ("b) Xpert-positive", "a) Xpert-negative"),
 ]
 
 
@@ -72,6 +78,55 @@ def test_cut_offs_are_spread_over_the_people_by_default():
     assert cut_offs == (39, 56, 66, 73, 79, 86, 89, 93, 96)
 
 
+GRADED = {
+    1: "Positive(3+)|Positive (Scanty)|POS 1+|positif (+++)|Positivo (+)|2+|++|scanty|AFB positive|"
+    "MTB detected- high|MTB DETECTED VERY LOW|MTB detected, RIF resistance NOT detected|"
+    "b) Xpert-positive|2. Culture positive|MTB détecté (faible)",
+    0: "a) Smear-negative|MTB not detected|Xpert: negative|MTB no detectado|Culture négative",
+    -1: "c) Not done|Xpert not done",
+    None: "MTB detected, trace|Trace positive|NTM positive|false positive|not positive|positive?|"
+    "Negative (2+)|Smear positive, culture negative|RIF resistance not detected|MTB/RIF detected|"
+    "MTB not detected, RIF resistance detected|HIV-positive|high|65+|contaminated|No result|TB yes|"
+    "positive +/-|no MTB detected|Xpert",
+}
+
+
+@pytest.mark.parametrize(("result", "values"), GRADED.items(), ids=list(map(str, GRADED)))
+def test_a_longer_form_is_read_only_if_every_word_is_accounted_for(result, values):
+    found = {value: meanings([value], {}).get(value) for value in values.split("|")}
+    assert found == dict.fromkeys(found, result)
+
+
+def test_graded_results_give_their_right_counts_and_show_how(shared):
+    hard = shared / "cases" / "hard"
+    right = json.loads((hard / "expected.json").read_text("utf-8"))["graded_results.csv"]
+    study = read_study(find_columns(read_file(hard / "graded_results.csv")), Roles())
+    patterns = study.patterns
+    assert patterns.people == right["people"]
+    positives = patterns.counts @ (patterns.results == 1)
+    assert dict(zip(patterns.tests, positives, strict=True)) == right["positives"]
+    assert "'Positive(Scanty)'" in str(study.notes[0])
+
+
+def test_things_that_only_look_like_graded_results():
+    study = read("Smear positive,Xpert positive\n1,0\n0,1\n")
+    assert study.patterns.tests == ("Smear positive", "Xpert positive")
+    assert read("a,b,rooms\n1,0,1\n0,1,2\n0,0,3+\n").patterns.tests == ("a", "b")
+
+
+def test_the_users_meaning_wins_over_a_graded_one():
+    text = "a,b\n1,Positive (scanty)\n0,Positive (2+)\n"
+    assert counts(read(text, codes={"positive (scanty)": "negative"}).patterns) == {
+        (1, 0): 1,
+        (0, 1): 1,
+    }
+
+
+@given(st.text("aé =+-(>'\"$`!\\", min_size=1))
+def test_a_suggested_argument_reaches_the_command_as_it_is(text):
+    assert shlex.split(quoted(text)) == [text]
+
+
 def test_a_code_is_read_as_the_user_says():
     text = "a,xpert\n1,Trace\n0,negative\n1,positive\n0,trace\n"
     assert counts(read(text, codes={"TRACE": "missing"}).patterns)[1, -1] == 1
@@ -99,6 +154,7 @@ def test_a_score_is_positive_at_its_cut_off_or_above():
     [
         ("a,b\n", {}, "header but no rows"),
         ("1,0\n0,1\n", {}, "must name the columns"),
+        ("Positive(3+),1\nPositive(1+),0\nNegative,0\n", {}, "must name the columns"),
         ("a,a\n1,0\n0,1\n", {}, "More than one column is named 'a'"),
         ("a,b\n1,0\n0,1,1\n", {}, "Row 3 has more cells"),
         ("a,b\n1,F\n0,M\n", {}, "only 'a'"),

@@ -5,9 +5,7 @@ from collections.abc import Collection, Mapping
 
 from tbdx_core.accuracy.model.patterns import NEGATIVE, NOT_TESTED, POSITIVE
 from tbdx_core.base.errors import unknown
-from tbdx_core.base.messages import (
-    say,
-)
+from tbdx_core.base.messages import say
 from tbdx_core.tables.sheet import folded
 
 MEANINGS = {"positive": POSITIVE, "negative": NEGATIVE, "missing": NOT_TESTED}
@@ -22,6 +20,29 @@ _SPELLINGS = {
     "no realizado, nao realizado",
 }
 _KNOWN = {word: code for code, words in _SPELLINGS.items() for word in words.split(", ")}
+
+# A laboratory's longer forms, such as "Positive(3+)" or "b) Xpert-positive", are read only if
+# every word is accounted for. So "MTB detected, trace" and "NTM positive" are still asked about.
+_LIST_LETTER = re.compile(r"^\(?[a-z][.)]\s+|^\(?\d\)\s*|^\d\.\s+", re.IGNORECASE)
+_RESISTANCE = re.compile(
+    r"\b(rif|rifampicin|rifampin) (resistance )?"
+    r"(not detected|detected|indeterminate|resistant|sensitive|susceptible)$"
+)
+_TEST_NAMES = re.compile(
+    r"\b(mtbc?|tb|afb|baar|smear|frottis|baciloscopia|(gene ?)?xpert|ultra"
+    r"|truenat|lamp|culture|cultivo|cultura)\b"
+)
+_PLUSES = r"[1-4] ?\+|\+ ?[1-4]|\+( ?\+){1,3}"
+_GRADES = re.compile(
+    rf"(?<![\w+])({_PLUSES}|\+|scanty|(very |tres |muy |muito )?(low|faible|bajo|baixo)"
+    r"|medium|moyen|medio|high|eleve|alto)(?![\w+])"
+)
+# "Yes" and "1" say nothing beside a test's name or a grade.
+_VERDICTS = {
+    word: code
+    for word, code in _KNOWN.items()
+    if code == NOT_TESTED or re.search("pos|neg|detec", word)
+}
 
 
 def spelling(text: str) -> str:
@@ -43,11 +64,33 @@ def assigned_codes(given: Mapping[str, str]) -> dict[str, int]:
     return {spelling(code): MEANINGS[meaning.casefold()] for code, meaning in given.items()}
 
 
+def is_plain(value: str) -> bool:
+    """Whether it is a result by itself. "Smear positive" is not, as it could name a column."""
+    return spelling(value) in _KNOWN
+
+
 def meanings(values: Collection[str], assigned: Mapping[str, int]) -> dict[str, int]:
     """The result for each of a column's distinct values that is understood."""
     spelled = {value: spelling(value) for value in values}
     known = _KNOWN | {"": NOT_TESTED}
     if "+" not in spelled.values():  # without a plus, a dash may be a blank
         del known["-"]
+    if not any(word.isdecimal() and word != "0" for word in spelled.values()):
+        # Beside 1 and 2, "3+" would be "three or more".
+        known |= {word: POSITIVE for word in spelled.values() if re.fullmatch(_PLUSES, word)}
     known |= assigned
-    return {value: known[word] for value, word in spelled.items() if word in known}
+    found = {value: known.get(word, _in_longer_form(value)) for value, word in spelled.items()}
+    return {value: result for value, result in found.items() if result is not None}
+
+
+def _in_longer_form(value: str) -> int | None:
+    if re.search(r"[?<>=±~!≠]|[-−–—]\W*$|\+\W*[-−–—]", value):  # signs that folding would drop
+        return None
+    words = folded(_LIST_LETTER.sub("", value))
+    words, on_resistance = _RESISTANCE.subn("", words)
+    words, grades = _GRADES.subn("", _TEST_NAMES.sub("", words))
+    verdict = " ".join(words.split())
+    if not verdict:
+        return POSITIVE if "scanty" in value.casefold() else None
+    result = _VERDICTS.get(verdict)
+    return None if (grades or on_resistance) and result != POSITIVE else result

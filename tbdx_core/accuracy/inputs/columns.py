@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from tbdx_core.accuracy.inputs.codes import meanings, spelling
+from tbdx_core.accuracy.inputs.codes import is_plain, meanings, spelling
 from tbdx_core.accuracy.model.patterns import NOT_TESTED
 from tbdx_core.base.errors import InputError, unknown
 from tbdx_core.base.messages import Text, say
@@ -16,6 +16,7 @@ from tbdx_core.tables.totals import says_total
 _COUNT = ("count", "freq", "frequency", "effectif", "recuento", "frecuencia", "contagem")
 _ELIGIBLE = ("eligible", "elegible", "elegivel")
 _MOST_CODES = 8
+_ROWS_COMPARED = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,11 +103,11 @@ def _columns(sheet: Sheet) -> Columns:
             say("No table was found. It needs a column for each of two or more tests.")
         )
     top = next((top for top in tops[:2] if widths[top] == max(widths)), tops[0])
-    if top != tops[0] and any(meanings([as_text(c) for c in sheet.rows[top] if c != ""], {})):
+    if top != tops[0] and any(is_plain(as_text(cell)) for cell in sheet.rows[top]):
         top = tops[0]
     header = sheet.rows[top]
     places = {as_text(cell): place for place, cell in enumerate(header) if cell != ""}
-    if all(name.isdecimal() or meanings([name], {}) for name in places):
+    if _is_a_row_of_results(places, sheet.rows[top + 1 : top + _ROWS_COMPARED]):
         raise InputError(
             say("Row {row} holds results. The first row must name the columns.", row=top + 1)
         )
@@ -135,6 +136,18 @@ def _columns(sheet: Sheet) -> Columns:
         for name, place in places.items()
     }
     return Columns(cells, list(body), tuple(notes))
+
+
+def _is_a_row_of_results(places: Mapping[str, int], below: list[list[Cell]]) -> bool:
+    """A longer form, such as "Smear positive", is a heading unless its column holds more."""
+
+    def is_result(text: str, place: int) -> bool:
+        if text.isdecimal() or is_plain(text):
+            return True
+        column = {as_text(row[place]) for row in below if place < len(row)} - {""}
+        return bool(meanings([text], {})) and not all(map(is_plain, meanings(column, {})))
+
+    return all(is_result(*each) for each in places.items())
 
 
 def _is_footer(row: list[Cell]) -> bool:

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tbdx_core.accuracy.inputs.codes import assigned_codes, meanings, spelling
+from tbdx_core.accuracy.inputs.codes import assigned_codes, is_plain, meanings, spelling
 from tbdx_core.accuracy.inputs.columns import Columns
+from tbdx_core.accuracy.inputs.quoting import quoted
 from tbdx_core.accuracy.model.cut_offs import (
     MOST_CUT_OFFS,
     Score,
@@ -115,6 +116,7 @@ def read_study(columns: Columns, roles: Roles) -> AccuracyStudy:
         notes.append(
             say("Column {name!r} was read as the number of people in each row.", name=columns.count)
         )
+    notes += filter(None, (_graded(columns, name, assigned) for name in coded))
     unused = [name for name in columns.choices if name not in (*tests, *covariates)]
     if roles.tests is None and unused:
         notes.append(
@@ -124,6 +126,19 @@ def read_study(columns: Columns, roles: Roles) -> AccuracyStudy:
             )
         )
     return AccuracyStudy(patterns, score, tuple(notes))
+
+
+def _graded(columns: Columns, name: str, assigned: Mapping[str, int]) -> Text:
+    """Shows how a column's longer forms were read, if it has any."""
+    known = meanings(columns.values[name], assigned)
+    if all(not value or is_plain(value) or spelling(value) in assigned for value in known):
+        return ""
+    positives = [repr(value) for value, result in known.items() if result == POSITIVE]
+    return say(
+        "In column {name!r}, these were read as positive: {values}.",
+        name=name,
+        values=joined(sorted(positives), ", "),
+    )
 
 
 def unknown_codes(
@@ -139,8 +154,9 @@ def _unknown_code(columns: Columns, name: str, value: str) -> Text:
         columns.row_numbers[columns.texts[name].index(value)],
         name,
         say(
-            "{value!r} is not a known result code. Say whether it is positive, negative or "
-            "missing, as in --code {value}=negative, or leave the column out of the tests.",
+            "{value!r} is not a known result code. Add --code {option}, with positive, negative or "
+            "missing for MEANING, or leave the column out of the tests.",
+            option=quoted(f"{value}=MEANING"),
             value=value,
         ),
     )
