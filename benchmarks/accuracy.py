@@ -1,6 +1,7 @@
 """Latent class analysis: its speed, the papers' JAGS approach beside it, and its coverage.
 
-Run `python -m benchmarks.accuracy`, or name parts: speed, jags, coverage. The last two are slow.
+`python -m benchmarks.accuracy` measures the speed. Name `jags` or `coverage` for those, which take
+ten minutes or more each.
 """
 
 import shutil
@@ -19,13 +20,14 @@ from tbdx_core.accuracy.inputs.columns import find_columns
 from tbdx_core.accuracy.inputs.example import simulated_example
 from tbdx_core.accuracy.inputs.study import AccuracyStudy, Roles, read_study
 from tbdx_core.accuracy.model import survey
+from tbdx_core.accuracy.model.presets import COMMUNITY
 from tbdx_core.sampling.diagnostics import diagnose
 from tbdx_core.sampling.embedded import Embedded
 from tbdx_core.tables.reading import read_sheets
 
 
 def _request(study: AccuracyStudy) -> Request:
-    return Request.of(study, survey.DEPENDENCE, screening=True, engine="embedded")
+    return Request.of(study, survey.DEPENDENCE, preset=COMMUNITY, engine="embedded")
 
 
 def _seconds(people: int, seed: int) -> tuple[float, float]:
@@ -61,7 +63,7 @@ def jags() -> None:
     rates = []
     for seed in range(1, 6):
         started = time.process_time()
-        fit = fit_model(Embedded(), model, seed)
+        fit = fit_model(Embedded(), model, seed)[0].fit
         rates.append(fit.diagnostics.ess_bulk / (time.process_time() - started))
     ours = coefficients(fit)
     theirs, seconds = accuracy_jags.sample(model, people.results, np.median(ours, axis=0))
@@ -78,7 +80,7 @@ PARTS = {"speed": speed, "jags": jags, "coverage": accuracy_coverage.main}
 
 
 def main(parts: Sequence[str] = ()) -> None:
-    for name in parts or PARTS:
+    for name in parts or ["speed"]:
         PARTS[name]()
 
 

@@ -7,7 +7,7 @@ from tbdx_core.diagnosis.pages import shell
 from tbdx_core.jobs.job import State
 from tbdx_core.widgets import blocks, job_list
 
-with shell.page(shows_estimates=False) as view:
+with shell.page(shows_estimates=False, uses_notifications=False) as view:
     blocks.headline(
         say("How accurate are your tests, when none is perfect?"),
         say("Latent class analysis works it out from how several tests agree on the same people."),

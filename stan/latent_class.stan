@@ -9,6 +9,7 @@ data {
   int<lower=1> n_factors;
   int<lower=1> n_paths;
   int<lower=1> n_patterns;
+  int<lower=1> n_walls;
 
   matrix[n_terms, n_coefficients] design;
   // The terms of each path. A path with fewer than the most is padded with n_terms + 1.
@@ -18,7 +19,11 @@ data {
 
   vector[n_coefficients] prior_mean;
   vector<lower=0>[n_coefficients] prior_sd;
-  vector[n_coefficients] ordering;  // its product with the coefficients is negative if classes swap
+
+  // Soft walls, each negative on its far side. The first keeps the classes from swapping, and any
+  // others keep the chains off rival peaks.
+  matrix[n_walls, n_coefficients] walls;
+  vector[n_walls] wall_offsets;
 
   // The sampler's origin and axes. The map is linear, so they leave the posterior as it is.
   vector[n_coefficients] origin;
@@ -43,5 +48,5 @@ model {
 
   target += dot_product(people, log(pattern_chance));
   target += normal_lpdf(coefficients | prior_mean, prior_sd);
-  target += log_inv_logit(dot_product(ordering, coefficients));
+  target += sum(log_inv_logit(walls * coefficients + wall_offsets));
 }

@@ -7,7 +7,7 @@ import numpy as np
 
 from tbdx_core.accuracy.analysis.findings import PatternCount
 from tbdx_core.accuracy.model.patterns import NEGATIVE, NOT_TESTED, POSITIVE
-from tbdx_core.accuracy.reports import percent
+from tbdx_core.accuracy.reports.labels import percent
 from tbdx_core.base.interval import Estimate
 from tbdx_core.base.messages import Number
 from tbdx_core.display.chart_style import (

@@ -12,14 +12,14 @@ from tbdx_core.diagnosis.model.refit import DEFAULT_SEED
 from tbdx_core.display.console import note, note_fit, print_table, progress_bar
 
 if TYPE_CHECKING:
-    from tbdx_core.accuracy.analysis.findings import AccuracyFindings
+    from tbdx_core.accuracy.analysis.findings import AccuracyFindings, Answer
     from tbdx_core.accuracy.model.cut_offs import Target
     from tbdx_core.accuracy.model.priors import Prior
     from tbdx_core.accuracy.model.probit import Dependence
 
-_SCREENING = "screening"
-
-File = Annotated[Path, Argument(help="A row for each person, or for each pattern with a count.")]
+File = Annotated[
+    Path | None, Argument(help="A row for each person, or for each pattern with a count.")
+]
 Tests = Annotated[str | None, Option(metavar="A,B,…", help="By default, every column of results.")]
 Covariates = Annotated[
     list[str] | None,
@@ -38,7 +38,11 @@ Depends = Annotated[
     ),
 ]
 Missing = Annotated[
-    str, Option(metavar="METHOD", help="One of mar, mnar, mice, negative, complete-case.")
+    str,
+    Option(
+        metavar="METHOD",
+        help="One of mar, mnar, mice, negative, complete-case. --prior sets mnar's factors.",
+    ),
 ]
 Bacteriological = Annotated[
     str | None,
@@ -49,8 +53,11 @@ Priors = Annotated[
     Option(
         "--prior",
         metavar="NAME=VALUE,LO,HI",
-        help="A value and its 95% range, for prevalence, TEST.sensitivity, TEST.specificity or a "
-        f"factor of mnar. Or '{_SCREENING}', the preset for community surveys.",
+        help="A preset: 'community' for a community survey, or 'screening' as in the papers. Or a "
+        "value and its 95% range, for prevalence, TEST.sensitivity, TEST.specificity or a factor "
+        "of mnar: unverified_factor, ineligible_factor, tb_positivity_factor or "
+        "no_tb_positivity_factor. positivity_factor=0.5,0.025,0.975 sets the last two as the "
+        "2024 paper does.",
     ),
 ]
 Codes = Annotated[
@@ -69,10 +76,11 @@ Compare = Annotated[
     bool,
     Option("--compare", help="Add the other methods (mice only if chosen), in a method column."),
 ]
+Example = Annotated[bool, Option("--example", help="Print a simulated survey to try, and stop.")]
 
 
 def accuracy(
-    file: File,
+    file: File = None,
     tests: Tests = None,
     covariates: Covariates = None,
     depends: Depends = None,
@@ -83,19 +91,29 @@ def accuracy(
     score: Score = None,
     target: Aim = "sensitivity=0.9",
     compare: Compare = False,
+    example: Example = False,
     sheet: options.SheetName = None,
     engine: options.EngineName = None,
     seed: options.Seed = DEFAULT_SEED,
 ) -> None:
     """Estimate test accuracy and prevalence without a reference standard, and print them as CSV.
 
-    Exits 1 if the fit does not converge.
+    Exits 1 if the fit does not converge, or if the data have rival explanations.
     """
+    if example == bool(file):
+        raise InputError(say("Give either a file, or --example to print one."))
+    if file is None:
+        from tbdx_core.accuracy.inputs.example import simulated_example
+
+        print_table(simulated_example())
+        return
+
     from tbdx_core.accuracy.analysis.cautions import cautions
     from tbdx_core.accuracy.analysis.request import Request
     from tbdx_core.accuracy.analysis.task import analyse
     from tbdx_core.accuracy.inputs.columns import find_columns
     from tbdx_core.accuracy.inputs.study import Roles, read_study
+    from tbdx_core.accuracy.model.presets import PRIOR_PRESETS
     from tbdx_core.diagnosis.analysis.settings import parse_seed
     from tbdx_core.tables.reading import read_file
 
@@ -105,20 +123,23 @@ def accuracy(
     roles = Roles(
         tests=None if tests is None else _list(tests),
         covariates=list(effects),
-        codes=options.named_values("--code", codes),
+        codes=_codes(codes or []),
         score=scored,
         cut_offs=_numbers("--score", cut_offs),
         target=_target(target),
     )
     study = read_study(columns, roles)
+    presets = [preset for name, preset in PRIOR_PRESETS.items() if name in (priors or ())]
+    if len(presets) > 1:
+        raise InputError(say("Choose one preset: community or screening."))
     request = Request.of(
         study,
         dependence=[_dependence(text) for text in depends or ()],
         effects=effects,
         bacteriological=None if bacteriological is None else _list(bacteriological),
         missing=missing,
-        screening=_SCREENING in (priors or ()),
-        priors=dict(_prior(text) for text in priors or () if text != _SCREENING),
+        preset=next(iter(presets), None),
+        priors=dict(_prior(text) for text in priors or () if text not in PRIOR_PRESETS),
         compare=compare,
         seed=parse_seed(seed),
         engine=engine,
@@ -142,35 +163,65 @@ def accuracy(
 def _print(findings: "AccuracyFindings") -> None:
     import pandas as pd
 
-    from tbdx_core.accuracy import reports as words
     from tbdx_core.accuracy.analysis import tables
+    from tbdx_core.accuracy.reports import assumptions, labels, verdicts
 
     stored, answer, request = findings.stored, findings.answer, findings.request
     note_fit(stored)
+    note(joined(assumptions.settings(findings)))
+    if answer.explanations:
+        _note_explanations(answer)
+        raise FitError(answer.fault)
     if answer.fault:
-        raise FitError(joined([answer.fault, words.IF_CHAINS_DISAGREE]))
-    note(joined(words.settings(findings)))
-    if factors := words.factor_priors(findings):
+        raise FitError(joined([answer.fault, verdicts.IF_NOT_CONVERGED]))
+    if factors := assumptions.factor_priors(findings):
         note(joined([say("mnar leans on these priors, which the data cannot correct."), *factors]))
+    if any(answer.leading(key) != key for key in answer.estimates):
+        note(verdicts.VERIFIED_FIRST)
     for each in findings.comparable:
         note(
             say(
                 "{method}: {unknowns} unknowns, deviance {deviance:.1f}, RMSE {rmse:.1f}.",
-                method=words.method_name(each, request),
+                method=labels.method_name(each, request),
                 unknowns=each.unknowns,
                 deviance=each.deviance,
                 rmse=each.rmse,
             )
         )
-    for text in words.failures(findings):
+    for text in verdicts.failures(findings):
         note(text)
-    note(words.agreement_verdict(answer)[0])
+    note(verdicts.agreement_verdict(answer)[0])
 
     table = tables.comparison_table(findings)
-    if verdict := words.cut_off_verdict(findings):
+    if verdict := verdicts.cut_off_verdict(findings):
         note(verdict)
         table = pd.concat([table, tables.curve_table(findings).assign(method=table["method"][0])])
     print_table(table if request.compare else table[tables.COLUMNS])
+
+
+def _note_explanations(answer: "Answer") -> None:
+    from tbdx_core.accuracy.reports import explanations
+
+    headings = [explanations.heading(n) for n in range(1, len(answer.explanations) + 1)]
+    rows = [["", *map(str, headings)]]
+    rows += [[str(name), *map(str, values)] for name, values in explanations.side_by_side(answer)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    note("")
+    for row in rows:
+        note("   ".join(map(str.ljust, row, widths)).rstrip())
+    note("")
+    note(explanations.advice(answer))
+    for heading, each in zip(headings, answer.explanations, strict=True):
+        note(say("{label}: {value}", label=heading, value=explanations.story(each)))
+        for way in explanations.how_to_choose(each, as_options=True):
+            note(f"  {way}")
+
+
+def _codes(texts: list[str]) -> dict[str, str]:
+    """A code may hold an equals sign, as ">=10" does, so the meaning follows the last one."""
+    options.pairs("--code", texts)  # refuses one with none
+    parts = (text.rpartition("=") for text in texts)
+    return {code.strip(): meaning.strip() for code, _, meaning in parts}
 
 
 def _list(text: str) -> list[str]:
@@ -216,7 +267,7 @@ def _prior(text: str) -> tuple[str, "Prior"]:
     if not name or len(_list(values)) != 3:
         raise InputError(
             say(
-                "--prior takes 'screening' or NAME=VALUE,LO,HI, such as "
+                "--prior takes 'community', 'screening' or NAME=VALUE,LO,HI, such as "
                 "smear.specificity=0.98,0.95,0.99, not {given!r}.",
                 given=text,
             )

@@ -1,19 +1,26 @@
 """tbdx accuracy, and the file that a background analysis leaves."""
 
 import json
+import re
+import shlex
 from itertools import product
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+import typer
 
 from tbdx_core.accuracy.analysis.findings import AccuracyFindings
 from tbdx_core.accuracy.analysis.request import Request
 from tbdx_core.accuracy.analysis.tables import comparison_table
+from tbdx_core.accuracy.analysis.task import analyse
 from tbdx_core.accuracy.model import missing
-from tbdx_core.accuracy.reports import settings
+from tbdx_core.accuracy.model.presets import PRIOR_PRESETS
+from tbdx_core.accuracy.model.priors import FACTORS, FLAT
+from tbdx_core.accuracy.reports.assumptions import factor_priors, settings
 from tbdx_core.base.errors import StoreError
+from tbdx_core.cli import app
 
 STORED = Path(__file__).parents[1] / "fixtures" / "accuracy-findings-v1.npz"
 SMALL = "a,b,c,count\n0,0,0,70\n1,1,1,20\n1,0,0,5\n0,1,0,4\n0,0,1,3\n1,1,0,3\n"
@@ -96,15 +103,35 @@ def test_classes_do_not_swap_when_most_people_have_tb(accuracy):
     assert accuracy(flipped).table["median"].min() > 0.7
 
 
-def test_chains_that_disagree_are_reported_and_not_averaged(accuracy):
-    """Two pairs of tests measure two unrelated things, and either could be the disease."""
-    rows = [
-        (*r, (20 if r[0] == r[1] else 2) * (20 if r[2] == r[3] else 2))
-        for r in product((0, 1), repeat=4)
-    ]
-    outcome = accuracy(pd.DataFrame(rows, columns=[*"abcd", "count"]))
-    assert (outcome.status, outcome.out) == (1, "")
-    assert "its chains disagree" in outcome.err
+def test_the_example_comes_from_the_command_line_too(tbdx, accuracy):
+    depends = ["xray,cad:tb", "xpert,culture:tb", "symptoms,xray,cad:no-tb"]
+    options = ["--score=cad:15", "--prior=community", *(f"--depends={each}" for each in depends)]
+    outcome = accuracy(tbdx("accuracy", "--example").out, *options, "--missing=mnar")
+    assert outcome.table["lo"][0] < 0.02 < outcome.table["hi"][0]
+    assert outcome.table.query("test == 'xpert'")["stratum"].tolist() == ["verified", ""] * 2
+    assert "Prevalence: 1% (0.1–6)" in outcome.err
+    assert "Sensitivity of culture: 70% (40–90)" in outcome.err
+    assert "describes people who are negative" not in outcome.err
+    assert "False positives are as common" in outcome.err
+    assert "either a file, or --example" in tbdx("accuracy").err
+
+
+def test_the_help_names_every_preset_and_factor():
+    text = typer.main.get_command(app).commands["accuracy"].params
+    [help_text] = [option.help for option in text if "--prior" in option.opts]
+    assert set(re.findall(r"\w+", help_text)) >= {*PRIOR_PRESETS, *FACTORS}
+
+
+def test_the_community_preset_without_a_bacteriological_test_is_warned_of(accuracy):
+    assert "No test is named as bacteriological" in accuracy(SMALL, "--prior=community").err
+
+
+def test_the_hint_for_an_unknown_code_can_be_pasted_and_guesses_nothing(accuracy):
+    study = SMALL.replace("\n1,1,1", "\n1,1,MTB trace (Ct>=30)")
+    hint = re.search("Add (.*), with", accuracy(study).err)[1]
+    assert hint == '--code "MTB trace (Ct>=30)=MEANING"'
+    options = shlex.split(hint.replace("MEANING", "positive"))
+    assert accuracy(study, *options).out == accuracy(SMALL).out
 
 
 def test_an_unidentifiable_model_is_warned_of(accuracy):
@@ -131,6 +158,7 @@ def every_pattern(tests):
         (SMALL, ["--prior", "a.sensitivity=0.8"], "NAME=VALUE,LO,HI"),
         (SMALL, ["--prior", "a.sensitivity=80,70,90"], "below 1"),
         (SMALL, ["--prior", "a.sens=0.8,0.7,0.9"], "Did you mean a.sensitivity"),
+        (SMALL, ["--prior=community", "--prior=screening"], "Choose one preset"),
         (SMALL, ["--code", "trace=maybe"], "Choose from positive, negative, missing"),
         (SMALL, ["--target", "sensitivity=90"], "between 0 and 1"),
         ("a,b\n1,\n0,\n,1\n,0\n", ["--missing", "complete-case"], "no case is complete"),
@@ -148,9 +176,33 @@ def test_a_stored_analysis_of_format_1_still_opens():
     assert "composite negative" in set(comparison_table(findings)["method"])
     assert "xpert and culture share a mechanism in people with TB." in map(str, settings(findings))
     payload = json.loads(json.dumps(findings.request.to_payload()))
-    assert payload == findings.stored.request
     assert Request.from_payload(payload).assumptions == findings.request.assumptions
     assert AccuracyFindings.from_bytes(findings.to_bytes()).others == findings.others
+
+
+def test_a_request_of_version_1_keeps_the_papers_form_of_mnar():
+    findings = AccuracyFindings.from_bytes(STORED.read_bytes())
+    old = findings.stored.request
+    assert "positivity_factor" not in old["assumptions"]["priors"]
+    assert findings.request.assumptions.factors["no_tb_positivity_factor"] == FLAT
+    assert "False positives among unverified" in str(factor_priors(findings)[-1])
+    assert (
+        "no_tb_positivity_factor"
+        not in Request.from_payload(old | {"version": 2}).assumptions.factors
+    )
+
+    [then] = [
+        each
+        for each in (findings.answer, *findings.others)
+        if each.missing == "mnar" and each.approach == "latent-class"
+    ]
+    again = analyse(
+        Request.from_payload(old | {"missing": "mnar", "compare": False, "engine": "embedded"})
+    ).answer
+    for key, estimate in then.estimates.items():
+        assert again.estimates[key] == pytest.approx(
+            estimate, abs=0.1 * (estimate.hi - estimate.lo)
+        )
 
 
 def test_a_damaged_analysis_says_so():

@@ -98,7 +98,7 @@ def test_stan_has_the_same_posterior(seed):
     value, gradient = stan.log_prob_grad(point)
     normals = map(NormalDist, *model.prior)
     prior = sum(math.log(normal.pdf(x)) for normal, x in zip(normals, point, strict=True))
-    order = -math.log1p(math.exp(-np.dot(data["ordering"], point)))
+    order = -math.log1p(math.exp(-np.dot(data["walls"][0], point)))
     assert value == pytest.approx(case.log_likelihood + prior + order, rel=1e-9)
     assert gradient == pytest.approx(log_posterior(model, likelihood, point)[1])
 

@@ -16,7 +16,8 @@ from tbdx_core.accuracy.model.imputation import imputed
 from tbdx_core.accuracy.model.measures import StudyMeasure, measures, pattern_mixture
 from tbdx_core.accuracy.model.missing import AS_NEGATIVE, COMPLETE_CASE, grouped, treated
 from tbdx_core.accuracy.model.patterns import Covariate, Patterns, every_result
-from tbdx_core.accuracy.model.priors import Prior, screening_priors
+from tbdx_core.accuracy.model.presets import COMMUNITY, SCREENING
+from tbdx_core.accuracy.model.priors import Prior
 from tbdx_core.accuracy.model.probit import Assumptions, Dependence, LatentClassModel
 from tbdx_core.base.interval import Estimate
 from tbdx_core.diagnosis.model.cascade import Model as DiagnosisModel
@@ -70,11 +71,21 @@ def test_the_composite_is_positive_if_any_reference_is(rng):
         assert stats.kstest(found[StudyMeasure(*key)], stats.beta(*shape).cdf).pvalue > 0.001
 
 
-def test_mnar_applies_the_papers_factors(rng):
-    factors = {"unverified_factor": 0.5, "ineligible_factor": 0.1, "positivity_factor": 0.8}
+@pytest.mark.parametrize(
+    ("given", "with_tb", "without_tb"),
+    [
+        ({"positivity_factor": 0.8}, 0.8, 0.8),  # the paper's form
+        ({"tb_positivity_factor": 0.8}, 0.8, 1),
+        ({"no_tb_positivity_factor": 0.3}, 0.5, 0.3),  # a uniform factor has a mean of a half
+        ({"positivity_factor": 0.8, "tb_positivity_factor": 0.6}, 0.6, 0.8),
+        ({"positivity_factor": 0.8, "no_tb_positivity_factor": 0.6}, 0.8, 0.6),
+    ],
+)
+def test_mnar_applies_its_factors(rng, given, with_tb, without_tb):
+    factors = {"unverified_factor": 0.5, "ineligible_factor": 0.1} | given
     priors = {name: Prior(ndtri(value), 1e-9) for name, value in factors.items()}
     model = LatentClassModel(grouped(SCREENED, ["culture"]), Assumptions(priors=priors))
-    draws = np.tile(ndtri([0.1, 0.15, 0.01, 0.9, 0.7]), (2000, 1))
+    draws = np.tile(ndtri([0.1, 0.15, 0.01, 0.9, 0.7]), (8000, 1))
     found = {key: x.mean() for key, x in pattern_mixture(model, draws, rng, ["culture"]).items()}
     at_random = measures(model, draws, rng, by_group=True)
     verified = at_random[StudyMeasure("", "prevalence", "verified")].mean()
@@ -88,8 +99,29 @@ def test_mnar_applies_the_papers_factors(rng):
     confirmed = 300 * 0.063 / (0.063 + 0.00135) + 20 * 0.007 / (0.007 + 0.00765)  # Bayes' rule
     as_done = confirmed / cases[0]
     assert found["culture", "sensitivity", "verified"] == pytest.approx(as_done, rel=0.005)
-    sensitivity = (confirmed + cases[1:].sum() * 0.7 * 0.8) / cases.sum()
+    sensitivity = (confirmed + cases[1:].sum() * 0.7 * with_tb) / cases.sum()
     assert found["culture", "sensitivity", ""] == pytest.approx(sensitivity, rel=0.005)
+    well = np.array([2000, 500, 4000]) - cases
+    false = (320 - confirmed + well[1:].sum() * 0.01 * without_tb) / well.sum()
+    assert 1 - found["culture", "specificity", ""] == pytest.approx(false, rel=0.005)
+    rows = [key.stratum for key in found if key[:2] == ("culture", "sensitivity")]
+    assert rows == ["verified", ""]
+    assert ("xray", "sensitivity", "verified") not in found  # screening decided who was verified
+
+
+def test_mnar_judges_each_level_among_its_verified_if_it_has_any(rng):
+    hiv = Covariate("hiv", ("no", "unknown", "yes"))
+    rows = [[1, 1], [0, 0], [0, -1], [1, -1], [1, 0], [0, 1], [0, -1]]
+    patterns = Patterns.of(SCREENED.tests, rows, [50] * 7, [hiv], [0, 0, 0, 1, 2, 2, 2])
+    model = LatentClassModel(grouped(patterns, ["culture"]), Assumptions((), {"hiv": ("culture",)}))
+    found = pattern_mixture(model, np.tile(0.5 * model.contrast, (50, 1)), rng, ["culture"])
+    assert all(np.isfinite(draws).all() for draws in found.values())
+    strata = {key.stratum for key in found if key.test == "culture"}
+    assert {each for each in strata if "verified" in each} == {
+        "verified",
+        "hiv=no, verified",
+        "hiv=yes, verified",
+    }
 
 
 @pytest.mark.parametrize(
@@ -121,9 +153,19 @@ def test_patterns_that_nobody_had_still_inform():
 
 
 def test_the_screening_preset_has_a_variance_of_a_tenth():
-    mean, sd = LatentClassModel(SCREENED, Assumptions(priors=screening_priors(["culture"]))).prior
+    mean, sd = LatentClassModel(SCREENED, Assumptions(priors=SCREENING.priors(["culture"]))).prior
     assert mean.tolist() == [-3, 0, -3, 0, 0]
     assert sd**2 == pytest.approx([0.1, 1, 0.1, 1, 1])
+
+
+def test_the_community_preset_is_as_documented():
+    shares = {name: prior.shares for name, prior in COMMUNITY.priors(["culture"]).items()}
+    assert shares == {
+        "prevalence": pytest.approx((0.01, 0.001, 0.06), rel=0.02),
+        "culture.sensitivity": pytest.approx((0.7, 0.4, 0.9), abs=0.005),
+        "culture.specificity": pytest.approx((0.995, 0.969, 0.9995), abs=0.0005),
+        "ineligible_factor": pytest.approx((0.07, 0.01, 0.27), rel=0.02),
+    }
 
 
 @given(st.floats(-3, 3), st.floats(0.01, 1))
@@ -158,6 +200,11 @@ def test_adopted_priors_find_the_same_share_of_all_tb_as_the_study():
     assert found.false_positive / 0.75 == pytest.approx(0.02)
     assert priors["rdt_specificity_sd"] == 0.3
     assert not any(each.is_capped for each in chosen)
+
+
+def test_under_mnar_the_accuracy_among_the_verified_is_adopted():
+    answer = study_answer(Estimate(0.5, 0.4, 0.6), verified=Estimate(0.68, 0.6, 0.75))
+    assert adopted(answer, "rdt", "x", 0.15)[0].centre == 0.8
 
 
 def test_adoption_by_hiv_status_and_beyond_the_models_range():

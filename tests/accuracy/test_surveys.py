@@ -2,19 +2,17 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
-from benchmarks.accuracy_coverage import TRUTH, analysis_of
-from tbdx_core.accuracy.analysis.findings import INDEPENDENT
+from benchmarks.accuracy_coverage import CASES, TRUTH, analysis_of, coverage
+from tbdx_core.accuracy.analysis.findings import INDEPENDENT, Answer
 from tbdx_core.accuracy.model import survey
 from tbdx_core.accuracy.model.measures import StudyMeasure
 from tbdx_core.accuracy.model.missing import AS_NEGATIVE, COMPLETE_CASE, MAR, MNAR
-from tbdx_core.accuracy.reports import agreement_verdict
+from tbdx_core.accuracy.reports.verdicts import agreement_verdict
+from tbdx_core.base.interval import Estimate
 
 PREVALENCE = StudyMeasure("", "prevalence")
-
-
-def covers(answer):
-    return [answer.estimates[key].lo <= x <= answer.estimates[key].hi for key, x in TRUTH.items()]
 
 
 def mean(answers, key):
@@ -23,7 +21,7 @@ def mean(answers, key):
 
 @pytest.fixture(scope="module")
 def analyses():
-    return [analysis_of(survey.Survey(), seed, screening=True) for seed in range(1, 6)]
+    return [analysis_of(survey.Survey(), seed) for seed in range(1, 6)]
 
 
 def test_the_simulator_has_the_true_values_of_table_2():
@@ -42,18 +40,35 @@ def test_the_simulator_has_the_true_values_of_table_2():
     assert ((people.cad_score >= survey.CAD_CUT_OFF) == people.results[:, 2]).all()
 
 
-def test_intervals_cover_the_truth_at_about_their_stated_rate():
-    design = survey.Survey(missing_at_random=True)
-    answers = [analysis_of(design, seed, screening=False).latent_class(MAR) for seed in range(1, 6)]
-    covered = np.array([covers(answer) for answer in answers if not answer.fault])
-    assert len(covered) >= 4
-    assert covered.mean() >= 0.87  # three standard errors below 95%
+def assert_each_measure_is_covered(answers):
+    """As often as 95% intervals would be, in all but one in a thousand runs of this size."""
+    assert [str(answer.fault) for answer in answers if answer.fault] == []
+    least = stats.binom.ppf(0.001, len(answers), 0.95) / len(answers)
+    covered = coverage(answers)
+    assert set(covered) >= set(TRUTH)
+    assert {key: share for key, share in covered.items() if share < least} == {}
+
+
+def test_a_failed_fit_counts_as_a_miss_for_every_measure():
+    right = Answer("", "", {key: Estimate(x, x - 0.01, x + 0.01) for key, x in TRUTH.items()})
+    wrong = Answer("", "", right.estimates | {PREVALENCE: Estimate(0.2, 0.1, 0.3)})
+    covered = coverage([right, right, wrong, Answer("", "", fault="It failed.")])
+    assert covered == dict.fromkeys(TRUTH, 0.75) | {PREVALENCE: 0.5}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", [name for name, case in CASES.items() if case.assumptions_hold])
+def test_each_measure_is_covered_where_a_methods_assumptions_hold(name):
+    case = CASES[name]
+    assert_each_measure_is_covered(
+        [case.answer(analysis_of(case.design, seed)) for seed in range(101, 136)]
+    )
 
 
 @pytest.mark.parametrize("method", [MAR, MNAR], ids=lambda method: method.name)
 def test_summing_out_missing_results_covers_the_truth(analyses, method):
     answers = [analysis.latent_class(method) for analysis in analyses]
-    assert np.mean([covers(answer) for answer in answers]) >= 0.86  # three standard errors
+    assert_each_measure_is_covered(answers)
     assert mean(answers, PREVALENCE) == pytest.approx(0.02, abs=0.004)
     assert mean(answers, StudyMeasure("", "prevalence", "verified")) == pytest.approx(
         0.033, abs=0.007
@@ -66,9 +81,7 @@ def test_summing_out_missing_results_covers_the_truth(analyses, method):
 def test_complete_cases_overstate_prevalence_and_understate_specificity(analyses):
     composite = [analysis.composite(COMPLETE_CASE) for analysis in analyses]
     latent = [analysis.latent_class(COMPLETE_CASE) for analysis in analyses]
-    # Leaving out those who screened negative can give the posterior a second peak.
-    latent = [answer for answer in latent if "chains disagree" not in str(answer.fault)]
-    assert len(latent) >= 3
+    assert not any(answer.fault for answer in latent)
     assert mean(composite, PREVALENCE) == pytest.approx(0.041, abs=0.005)
     assert 0.025 < mean(latent, PREVALENCE) < mean(composite, PREVALENCE)
     for test, published in (("symptoms", 0.791), ("xray", 0.636), ("cad", 0.542)):

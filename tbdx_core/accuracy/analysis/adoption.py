@@ -40,16 +40,20 @@ def adopted(
     The study's sensitivity is for all TB. The diagnosis model takes it for culture-positive TB and
     multiplies by 1 − culture_negative, so here it is divided by that.
     """
+
+    def found(name: str, stratum: str = "") -> Estimate:
+        key = StudyMeasure(test, name, stratum)
+        return answer.estimates[answer.leading(key)] if key in answer.estimates else found(name)
+
     sensitivities = [
         _matched(
             PARAMETERS[f"{role}_sensitivity_hiv_{status}"],
-            answer.estimates.get(StudyMeasure(test, SENSITIVITY, stratum))
-            or answer.estimates[StudyMeasure(test, SENSITIVITY)],
+            found(SENSITIVITY, stratum),
             1 / (1 - culture_negative),
         )
         for status, stratum in zip(("neg", "pos"), hiv_strata, strict=True)
     ]
-    specificity = answer.estimates[StudyMeasure(test, SPECIFICITY)]
+    specificity = found(SPECIFICITY)
     return [*sensitivities, _matched(PARAMETERS[f"{role}_specificity"], specificity, 1)]
 
 

@@ -3,7 +3,8 @@
 from tbdx_core.accuracy.analysis.request import Request
 from tbdx_core.accuracy.model.identifiability import Identifiability
 from tbdx_core.accuracy.model.missing import MNAR
-from tbdx_core.accuracy.model.priors import SENSITIVITY, SPECIFICITY, prior_name
+from tbdx_core.accuracy.model.presets import COMMUNITY
+from tbdx_core.accuracy.model.priors import PREVALENCE, SENSITIVITY, SPECIFICITY, prior_name
 from tbdx_core.accuracy.model.probit import NO_TB, TB
 from tbdx_core.base.messages import Text, joined, plural, say
 
@@ -21,12 +22,22 @@ _CONDITIONAL_PRIOR = {
 
 def cautions(request: Request) -> list[Text]:
     found, parents = [_if_unidentifiable(request.identifiability)], request.model.parents
+    priors = request.assumptions.priors
+    # The preset's range for sensitivity is meant to be broad enough for those people too.
+    own = {name for name, prior in priors.items() if prior != COMMUNITY.accuracy[SENSITIVITY]}
     found += [
         message.of(test=test)
         for place, test in enumerate(request.patterns.tests)
         for (status, measure), message in _CONDITIONAL_PRIOR.items()
-        if prior_name(test, measure) in request.assumptions.priors and parents[status, place].any()
+        if prior_name(test, measure) in own and parents[status, place].any()
     ]
+    if priors.get(PREVALENCE) == COMMUNITY.prevalence and not request.bacteriological:
+        found.append(
+            say(
+                "No test is named as bacteriological, so the priors for a community survey say "
+                "nothing of any test."
+            )
+        )
     if request.method is MNAR and not request.has_gaps:
         found.append(say("No bacteriological result is missing, so mnar is the same as mar."))
     return [text for text in found if text]

@@ -2,13 +2,13 @@
 
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from tbdx_core.accuracy.analysis.request import Request
 from tbdx_core.accuracy.model.measures import MeasureDraws, StudyMeasure
-from tbdx_core.accuracy.model.priors import SENSITIVITY, SPECIFICITY
+from tbdx_core.accuracy.model.priors import SENSITIVITY, SPECIFICITY, Prior
 from tbdx_core.base.archive import archive_bytes, read_archive
 from tbdx_core.base.errors import StoreError
 from tbdx_core.base.interval import Estimate
@@ -18,8 +18,10 @@ from tbdx_core.sampling.stored_fit import StoredFit
 FORMAT_VERSION = 2
 LATENT_CLASS, INDEPENDENT, COMPOSITE = "latent-class", "independent", "composite"
 
+MeasureEstimates: TypeAlias = dict[StudyMeasure, Estimate]
 
-def medians(measures: MeasureDraws) -> dict[StudyMeasure, Estimate]:
+
+def medians(measures: MeasureDraws) -> MeasureEstimates:
     """With 95% intervals. The papers report medians, so one is each estimate's centre."""
     quantiles = {key: np.quantile(draws, (0.5, 0.025, 0.975)) for key, draws in measures.items()}
     return {key: Estimate(*values.tolist()) for key, values in quantiles.items()}
@@ -39,18 +41,37 @@ class PatternCount:
 
 
 @dataclass(frozen=True)
+class RivalExplanation:
+    """One of several that the data allow, from a converged fit of its own."""
+
+    estimates: MeasureEstimates
+    deciding: StudyMeasure  # what best tells it from the others
+    prior: Prior | None  # on that measure, which leaves this explanation alone
+    suits_community: bool  # whether the `community` preset leaves it alone
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self) | {"estimates": _as_rows(self.estimates)}
+
+    @classmethod
+    def from_json(cls, held: dict[str, Any]) -> "RivalExplanation":
+        estimates, prior = _from_rows(held["estimates"]), held["prior"] and Prior(**held["prior"])
+        return cls(estimates, StudyMeasure(*held["deciding"]), prior, held["suits_community"])
+
+
+@dataclass(frozen=True)
 class Answer:
-    """From one method. A fit that failed has a `fault`, and nothing else."""
+    """From one method. Without a single result it has only a `fault`, and any `explanations`."""
 
     approach: str  # LATENT_CLASS, INDEPENDENT or COMPOSITE
     missing: str
-    estimates: dict[StudyMeasure, Estimate] = field(default_factory=dict)
+    estimates: MeasureEstimates = field(default_factory=dict)
     fault: Text = ""
     unknowns: int | None = None
     deviance: float | None = None
     rmse: float | None = None
     p_value: float | None = None  # posterior predictive; small if the model fits poorly
     patterns: list[PatternCount] = field(default_factory=list)
+    explanations: list[RivalExplanation] = field(default_factory=list)
 
     def accuracy(self, test: str, stratum: str = "") -> tuple[Estimate, Estimate]:
         """Sensitivity and specificity."""
@@ -59,22 +80,40 @@ class Answer:
             self.estimates[StudyMeasure(test, SPECIFICITY, stratum)],
         )
 
+    def leading(self, key: StudyMeasure) -> StudyMeasure:
+        """Under mnar, a bacteriological test is judged among the verified, as no factor enters."""
+        return key.among_verified if key.test and key.among_verified in self.estimates else key
+
     def to_json(self) -> dict[str, Any]:
-        estimates = [[*key, *estimate] for key, estimate in self.estimates.items()]
-        patterns, fault = list(map(asdict, self.patterns)), to_stored(self.fault)
-        return vars(self) | {"estimates": estimates, "patterns": patterns, "fault": fault}
+        return vars(self) | {
+            "estimates": _as_rows(self.estimates),
+            "fault": to_stored(self.fault),
+            "patterns": list(map(asdict, self.patterns)),
+            "explanations": [each.to_json() for each in self.explanations],
+        }
 
     @classmethod
     def from_json(cls, held: dict[str, Any]) -> "Answer":
-        estimates = {StudyMeasure(*row[:3]): Estimate(*row[3:]) for row in held["estimates"]}
-        patterns = [PatternCount(**each) for each in held["patterns"]]
-        fault = from_stored(held["fault"])
-        return replace(cls(**held), estimates=estimates, patterns=patterns, fault=fault)
+        return replace(
+            cls(**held),
+            estimates=_from_rows(held["estimates"]),
+            fault=from_stored(held["fault"]),
+            patterns=[PatternCount(**each) for each in held["patterns"]],
+            explanations=list(map(RivalExplanation.from_json, held.get("explanations", ()))),
+        )
+
+
+def _as_rows(estimates: MeasureEstimates) -> list[list[Any]]:
+    return [[*key, *estimate] for key, estimate in estimates.items()]
+
+
+def _from_rows(rows: list[list[Any]]) -> MeasureEstimates:
+    return {StudyMeasure(*row[:3]): Estimate(*row[3:]) for row in rows}
 
 
 @dataclass(frozen=True)
 class AccuracyFindings:
-    stored: StoredFit  # the main fit; of several imputations, the first, or the one that failed
+    stored: StoredFit  # of several imputations or explanations, the first, or one that failed
     answer: Answer
     others: list[Answer]
     curve: dict[float, Answer]  # at each of a score's cut-offs

@@ -12,10 +12,12 @@ from tbdx_core.accuracy.model.identifiability import Identifiability, identifiab
 from tbdx_core.accuracy.model.likelihood import Likelihood
 from tbdx_core.accuracy.model.missing import MAR, METHODS, MICE, MissingDataMethod, treated
 from tbdx_core.accuracy.model.patterns import Covariate, Patterns
+from tbdx_core.accuracy.model.presets import PriorPreset
 from tbdx_core.accuracy.model.priors import (
+    FLAT,
+    POSITIVITY,
     Prior,
     prior_names,
-    screening_priors,
 )
 from tbdx_core.accuracy.model.probit import Assumptions, Dependence, LatentClassModel
 from tbdx_core.base.errors import InputError, unknown
@@ -23,6 +25,7 @@ from tbdx_core.base.messages import Message, say
 from tbdx_core.diagnosis.model.refit import DEFAULT_SEED
 from tbdx_core.tables.sheet import folded
 
+_PAYLOAD_VERSION = 2
 _UNKNOWN_TEST = say("Unknown test {given!r}.")
 _UNKNOWN_COVARIATE = say("Unknown covariate {given!r}.")
 _UNKNOWN_PRIOR = say("Unknown prior {given!r}.")
@@ -49,7 +52,7 @@ class Request:
         effects: Mapping[str, Sequence[str]] | None = None,
         bacteriological: Sequence[str] | None = None,
         missing: str = MAR.name,
-        screening: bool = False,
+        preset: PriorPreset | None = None,
         priors: Mapping[str, Prior] | None = None,
         compare: bool = False,
         seed: int = DEFAULT_SEED,
@@ -73,7 +76,7 @@ class Request:
         }
         given = patterns.incomplete_tests if bacteriological is None else bacteriological
         reference = _named(_UNKNOWN_TEST, given, tests)
-        chosen = screening_priors(reference) if screening else {}
+        chosen = preset.priors(reference) if preset else {}
         for name, prior in (priors or {}).items():
             chosen[_named(_UNKNOWN_PRIOR, [name], prior_names(tests))[0]] = prior
         assumptions = Assumptions(tuple(groups), acting, chosen)
@@ -106,7 +109,7 @@ class Request:
         return identifiability(self.model)
 
     def to_payload(self) -> dict[str, Any]:
-        payload = asdict(self)
+        payload: dict[str, Any] = asdict(self) | {"version": _PAYLOAD_VERSION}
         for name in _ARRAYS:
             payload["patterns"][name] = payload["patterns"][name].tolist()
         return payload
@@ -119,12 +122,15 @@ class Request:
             covariates=tuple(Covariate(c["name"], tuple(c["levels"])) for c in held["covariates"]),
             **{name: np.array(held[name], dtype=np.intp) for name in _ARRAYS},
         )
+        priors = {name: Prior(**prior) for name, prior in assumed["priors"].items()}
+        if "version" not in payload:  # in version 1, mnar always had the paper's form
+            priors.setdefault(POSITIVITY, FLAT)
         assumptions = Assumptions(
             tuple(
                 Dependence(tuple(d["tests"]), tuple(d["classes"])) for d in assumed["dependence"]
             ),
             {name: tuple(tests) for name, tests in assumed["effects"].items()},
-            {name: Prior(**prior) for name, prior in assumed["priors"].items()},
+            priors,
         )
         return cls(
             patterns,

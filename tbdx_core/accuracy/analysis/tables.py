@@ -4,14 +4,14 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from tbdx_core.accuracy.analysis.findings import AccuracyFindings, Answer
+from tbdx_core.accuracy.analysis.findings import AccuracyFindings, Answer, RivalExplanation
 from tbdx_core.accuracy.model.patterns import NEGATIVE, NOT_TESTED, POSITIVE
 
 COLUMNS = ["test", "measure", "median", "lo", "hi", "stratum"]
 _WORDS = {POSITIVE: "positive", NEGATIVE: "negative", NOT_TESTED: "not tested"}
 
 
-def estimates_table(answer: Answer) -> pd.DataFrame:
+def estimates_table(answer: Answer | RivalExplanation) -> pd.DataFrame:
     rows = [[key.test, key.name, *value, key.stratum] for key, value in answer.estimates.items()]
     return pd.DataFrame(rows, columns=COLUMNS)
 
@@ -23,6 +23,13 @@ def comparison_table(findings: AccuracyFindings) -> pd.DataFrame:
         for answer in (findings.answer, *findings.others)
         if not answer.fault
     ]
+    return pd.concat(tables, ignore_index=True)
+
+
+def explanations_table(answer: Answer) -> pd.DataFrame:
+    """Numbered from 1 in an `explanation` column."""
+    numbered = enumerate(answer.explanations, 1)
+    tables = [estimates_table(each).assign(explanation=number) for number, each in numbered]
     return pd.concat(tables, ignore_index=True)
 
 

@@ -6,6 +6,7 @@ path's chance is a product of terms Φ(row · coefficients), and most terms are 
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -62,8 +63,9 @@ class Likelihood:
     def with_gradient(self, coefficients: Array) -> tuple[float, Array]:
         """The log-likelihood at (coefficient,), and its gradient, which is counts · `scores`."""
         paths, chances, slopes = self._parts(coefficients)
-        people = paths * ((self.counts / chances) @ self.summands)
-        gradient = ((people @ self.factors) * slopes) @ self.design
+        owners, users = self._transposed
+        people = paths * (owners @ (self.counts / chances))
+        gradient = ((users @ people) * slopes) @ self.design
         return float(self.counts @ np.log(chances)), gradient
 
     def scores(self, coefficients: Array) -> Array:
@@ -74,6 +76,11 @@ class Likelihood:
         paths, chances, slopes = self._parts(coefficients)
         weights = (self.summands * paths) @ self.factors
         return weights @ (slopes[:, None] * self.design) / chances[:, None]
+
+    @cached_property
+    def _transposed(self) -> tuple[sparse.csr_array, sparse.csr_array]:
+        """(path, pattern) and (term, path). Transposing takes longer than the whole gradient."""
+        return self.summands.T.tocsr(), self.factors.T.tocsr()
 
     def _parts(self, coefficients: Array) -> tuple[Array, Array, Array]:
         """P(path), (path,); P(pattern), (pattern,); and φ / Φ, the slope of each log, (term,)."""

@@ -10,8 +10,23 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from scipy.special import ndtr
 
-from tbdx_core.accuracy.model.patterns import GROUPS, INELIGIBLE, NOT_TESTED, VERIFIED, every_result
-from tbdx_core.accuracy.model.priors import FACTORS, PREVALENCE, SENSITIVITY, SPECIFICITY
+from tbdx_core.accuracy.model.patterns import (
+    ELIGIBLE,
+    GROUPS,
+    INELIGIBLE,
+    NOT_TESTED,
+    VERIFIED,
+    every_result,
+)
+from tbdx_core.accuracy.model.priors import (
+    INELIGIBLE_FACTOR,
+    NO_TB_POSITIVITY,
+    PREVALENCE,
+    SENSITIVITY,
+    SPECIFICITY,
+    TB_POSITIVITY,
+    UNVERIFIED_FACTOR,
+)
 from tbdx_core.accuracy.model.probit import NO_TB, TB, LatentClassModel
 from tbdx_core.base.arrays import Array, Draws
 
@@ -20,6 +35,10 @@ class StudyMeasure(NamedTuple):
     test: str  # empty for prevalence
     name: str
     stratum: str = ""  # such as "hiv=yes" or "verified"; empty for everyone
+
+    @property
+    def among_verified(self) -> "StudyMeasure":
+        return self._replace(stratum=", ".join(filter(None, (self.stratum, GROUPS[VERIFIED]))))
 
 
 MeasureDraws: TypeAlias = dict[StudyMeasure, Draws]
@@ -52,31 +71,35 @@ def pattern_mixture(
 ) -> MeasureDraws:
     """As `measures`, with the 2024 paper's factors for results missing not at random.
 
-    In each unverified group, prevalence is Φ(τ) times that among the verified, and the chance of a
-    positive bacteriological result is Φ(ε) times the model's. No observation bears on either
-    factor, so they are drawn from their priors. The bacteriological tests' accuracy is also given
-    among the verified alone, where neither applies.
+    In each unverified group, prevalence is Φ(τ) times that among the verified. In each class that
+    has a factor, the chance of a positive bacteriological result is Φ(ε) times the model's. No
+    observation bears on τ or ε, so they are drawn from their priors. The bacteriological tests'
+    accuracy among the verified, which neither touches, comes before that among everyone.
     """
     tallies, draws = _group_tallies(model, coefficients, rng), len(coefficients)
-    unverified, ineligible, positivity = map(model.assumptions.prior, FACTORS)
+    factors = model.assumptions.factors
+
+    def drawn(name: str, *shape: int) -> Array:
+        return ndtr(rng.normal(factors[name].mean, factors[name].sd, (draws, *shape)))
+
     verified = tallies[VERIFIED].copy()
     verified[~verified.any(axis=(1, 2, 3))] = verified.sum(axis=0)  # a stratum with nobody verified
     unseen = 1 + np.flatnonzero(model.patterns.among(bacteriological))
-    for group, tally in enumerate(tallies):
-        if group == VERIFIED:
-            continue
-        factor = ineligible if group == INELIGIBLE else unverified
-        prevalence = _prevalence(verified) * ndtr(rng.normal(factor.mean, factor.sd, draws))
+    for group, factor in ((ELIGIBLE, UNVERIFIED_FACTOR), (INELIGIBLE, INELIGIBLE_FACTOR)):
+        tally, prevalence = tallies[group], _prevalence(verified) * drawn(factor)
         people = tally[..., :1].copy()
         shares = np.stack([1 - prevalence, prevalence], axis=-1)[..., None]
         tally *= shares * people.sum(axis=-2, keepdims=True) / np.where(people > 0, people, 1)
-        tally[..., unseen] *= ndtr(
-            rng.normal(positivity.mean, positivity.sd, (draws, 2, len(unseen)))
-        )
-    as_done = _ratios(
-        tallies[VERIFIED].sum(axis=0), model.patterns.tests, bacteriological, GROUPS[VERIFIED]
-    )
-    return _by_level(model, tallies.sum(axis=0)) | dict(as_done) | _by_group(model, tallies)
+        for status, name in ((NO_TB, NO_TB_POSITIVITY), (TB, TB_POSITIVITY)):
+            if name in factors:
+                tally[..., status, unseen] *= drawn(name, len(unseen))
+
+    as_done, found = _by_level(model, tallies[VERIFIED]), {}
+    for key, everyone in _by_level(model, tallies.sum(axis=0)).items():
+        if key.test in bacteriological and key in as_done:
+            found[key.among_verified] = as_done[key]
+        found[key] = everyone
+    return found | _by_group(model, tallies)
 
 
 def pooled(versions: Sequence[MeasureDraws]) -> MeasureDraws:
@@ -124,7 +147,8 @@ def _by_level(model: LatentClassModel, tallies: Array) -> MeasureDraws:
         affected = model.assumptions.effects.get(covariate.name, ())
         for level in np.unique(levels):
             tally, name = tallies[levels == level].sum(axis=0), covariate.levels[level]
-            found.update(_ratios(tally, patterns.tests, affected, f"{covariate.name}={name}"))
+            if tally.any():
+                found.update(_ratios(tally, patterns.tests, affected, f"{covariate.name}={name}"))
     return found
 
 

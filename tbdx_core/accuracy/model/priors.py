@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import sqrt
 
 from scipy.special import ndtr, ndtri
 
@@ -13,8 +12,10 @@ PREVALENCE, SENSITIVITY, SPECIFICITY = "prevalence", "sensitivity", "specificity
 Z_95 = float(ndtri(0.975))
 
 # The pattern-mixture factors of `mnar`. Each is a share of the value among verified people.
-INELIGIBLE_FACTOR = "ineligible_factor"
-FACTORS = ("unverified_factor", INELIGIBLE_FACTOR, "positivity_factor")
+UNVERIFIED_FACTOR, INELIGIBLE_FACTOR = "unverified_factor", "ineligible_factor"
+TB_POSITIVITY, NO_TB_POSITIVITY = "tb_positivity_factor", "no_tb_positivity_factor"
+POSITIVITY = "positivity_factor"  # the paper's form, with one prior for both classes
+FACTORS = (UNVERIFIED_FACTOR, INELIGIBLE_FACTOR, TB_POSITIVITY, NO_TB_POSITIVITY, POSITIVITY)
 
 
 @dataclass(frozen=True)
@@ -51,21 +52,9 @@ FLAT = Prior()
 
 
 def prior_name(test: str, measure: str) -> str:
-    return f"{test}.{measure}"
+    return f"{test}.{measure}" if test else measure
 
 
 def prior_names(tests: Sequence[str]) -> list[str]:
     accuracy = [prior_name(test, each) for test in tests for each in (SENSITIVITY, SPECIFICITY)]
     return [PREVALENCE, *accuracy, *FACTORS]
-
-
-def screening_priors(bacteriological: Sequence[str]) -> dict[str, Prior]:
-    """For a community survey: TB is rare, and so is a false bacteriological result."""
-    sd = sqrt(0.1)  # the papers' tables give variances
-    return {
-        PREVALENCE: Prior(-3, sd),
-        **{prior_name(test, SPECIFICITY): Prior(3, sd) for test in bacteriological},
-        # The 2024 paper's prior for this factor is not in its main text. Its survey found 0.1%
-        # (0.0–0.4) among the ineligible, against 1.5% among the verified.
-        INELIGIBLE_FACTOR: Prior.around(0.07, 0.01, 0.27),
-    }

@@ -17,13 +17,18 @@ from scipy.special import ndtr
 from tbdx_core.accuracy.model.patterns import Patterns, every_result
 from tbdx_core.accuracy.model.priors import (
     FLAT,
+    INELIGIBLE_FACTOR,
+    NO_TB_POSITIVITY,
+    POSITIVITY,
     PREVALENCE,
     SENSITIVITY,
     SPECIFICITY,
+    TB_POSITIVITY,
+    UNVERIFIED_FACTOR,
     Prior,
     prior_name,
 )
-from tbdx_core.base.arrays import Array
+from tbdx_core.base.arrays import Array, Indices
 from tbdx_core.base.messages import Message, in_english, say
 
 NO_TB, TB = CLASSES = 0, 1
@@ -51,6 +56,15 @@ class Assumptions:
 
     def prior(self, name: str) -> Prior:
         return self.priors.get(name, FLAT)
+
+    @property
+    def factors(self) -> dict[str, Prior]:
+        """The priors that `mnar` uses. People without TB have a factor only if one was given."""
+        factors = {name: self.prior(name) for name in (UNVERIFIED_FACTOR, INELIGIBLE_FACTOR)}
+        factors[TB_POSITIVITY] = self.priors.get(TB_POSITIVITY, self.prior(POSITIVITY))
+        if without_tb := self.priors.get(NO_TB_POSITIVITY, self.priors.get(POSITIVITY)):
+            factors[NO_TB_POSITIVITY] = without_tb
+        return factors
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +120,11 @@ class LatentClassModel:
     def names(self) -> list[str]:
         """As in stored draws and downloads."""
         return list(map(in_english, self.labels))
+
+    @cached_property
+    def intercepts(self) -> Indices:
+        """(regression,): the place of each one's intercept among the coefficients."""
+        return np.flatnonzero(np.nonzero(self.used)[1] == 0)
 
     @cached_property
     def prior(self) -> tuple[Array, Array]:

@@ -7,7 +7,7 @@ import streamlit as st
 from tbdx_core.accuracy.analysis.adoption import ROLES, Adopted, adopted
 from tbdx_core.accuracy.analysis.findings import AccuracyFindings
 from tbdx_core.accuracy.model.priors import SENSITIVITY
-from tbdx_core.accuracy.reports import percent, stratum_name
+from tbdx_core.accuracy.reports.labels import percent, stratum_name
 from tbdx_core.base.messages import say
 from tbdx_core.diagnosis.analysis.view import View
 from tbdx_core.diagnosis.pages import controls
@@ -79,7 +79,8 @@ def show(view: View, findings: AccuracyFindings) -> None:
 
 
 def _hiv_strata(findings: AccuracyFindings, role: str, test: str) -> tuple[str, str]:
-    keys = findings.answer.estimates
+    estimates = findings.answer.estimates
+    keys = [key for key in estimates if key not in {each.among_verified for each in estimates}]
     strata = [key.stratum for key in keys if key.test == test and key.name == SENSITIVITY]
     if not any(test in affected for affected in findings.request.assumptions.effects.values()):
         return "", ""

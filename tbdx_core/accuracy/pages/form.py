@@ -9,13 +9,13 @@ from tbdx_core.accuracy.analysis.cautions import cautions
 from tbdx_core.accuracy.analysis.request import Request
 from tbdx_core.accuracy.analysis.task import TASK
 from tbdx_core.accuracy.model import survey
-from tbdx_core.accuracy.model.missing import MAR, METHODS, MNAR
+from tbdx_core.accuracy.model.missing import MAR, METHODS
 from tbdx_core.accuracy.model.patterns import Patterns
-from tbdx_core.accuracy.model.priors import FACTORS, FLAT, Prior, prior_names, screening_priors
 from tbdx_core.accuracy.model.probit import CLASSES, NO_TB, TB, Dependence
 from tbdx_core.accuracy.pages import columns
 from tbdx_core.accuracy.pages.columns import Source
-from tbdx_core.accuracy.reports import prior_label, title
+from tbdx_core.accuracy.pages.priors import ask_for_priors
+from tbdx_core.accuracy.reports.assumptions import title
 from tbdx_core.base.messages import say
 from tbdx_core.display.wording import labelling, tr
 from tbdx_core.widgets import blocks, job_list
@@ -23,7 +23,6 @@ from tbdx_core.widgets.visitor import runner
 
 _STARTED = "accuracy-started"
 _WHOM = {CLASSES: say("Everyone"), (TB,): say("People with TB"), (NO_TB,): say("People without TB")}
-_BOXES = {"value": say("Likeliest, %"), "lo": say("From"), "hi": say("To")}
 
 
 def show() -> None:
@@ -43,7 +42,7 @@ def _steps(source: Source) -> None:
     effects = _effects(source, patterns)
     dependence = _dependence(source, patterns.tests)
     bacteriological, missing = _missing(source, patterns)
-    screening, priors = _priors(source, patterns.tests, bacteriological, missing)
+    preset, priors = ask_for_priors(source, patterns, bacteriological, missing)
     compare = st.toggle(
         tr("Also fit the other methods, to compare"),
         True,
@@ -53,7 +52,7 @@ def _steps(source: Source) -> None:
         ),
     )
     request = Request.of(
-        study, dependence, effects, bacteriological, missing, screening, priors, compare
+        study, dependence, effects, bacteriological, missing, preset, priors, compare
     )
     for caution in cautions(request):
         blocks.notice(caution)
@@ -157,43 +156,3 @@ def _missing(source: Source, patterns: Patterns) -> tuple[list[str], str]:
     with right:
         blocks.small(METHODS[missing].help)
     return bacteriological, missing
-
-
-def _priors(
-    source: Source, tests: tuple[str, ...], bacteriological: list[str], missing: str
-) -> tuple[bool, dict[str, Prior]]:
-    blocks.heading(say("5. Add what is already known"))
-    screening = st.toggle(
-        tr("This is a community survey, where TB is rare"),
-        source.is_example,
-        **source.kept("screening"),
-        help=tr(
-            "Uses the papers' priors: prevalence is low, and bacteriological tests are seldom "
-            "positive without TB. Leave it off for a study of patients."
-        ),
-    )
-    chosen = st.multiselect(
-        tr("Values that you know from other studies (optional)"),
-        [name for name in prior_names(tests) if name not in FACTORS],
-        format_func=labelling({name: prior_label(name) for name in prior_names(tests)}),
-        wrap=True,
-        **source.kept("priors"),
-        placeholder=tr("None: let the data speak"),
-        help=tr("Priors. Give the likeliest value, and a range that you are 95% sure of."),
-    )
-    usual = screening_priors(bacteriological) if screening else {}
-    priors = {}
-    for name in [*chosen, *(FACTORS if missing == MNAR.name else ())]:
-        words, *boxes = st.columns([3, 1, 1, 1], vertical_alignment="bottom")
-        with words:
-            blocks.paragraph(prior_label(name))
-        shown = [round(100 * share, 2) for share in usual.get(name, FLAT).shares]
-        typed = [
-            box.number_input(
-                str(_BOXES[part]), 0.0, 100.0, value, 1.0, **source.kept(f"{name}-{part}-{value}")
-            )
-            for box, part, value in zip(boxes, _BOXES, shown, strict=True)
-        ]
-        if typed != shown:
-            priors[name] = Prior.around(*(value / 100 for value in typed))
-    return screening, priors

@@ -8,7 +8,6 @@ import streamlit as st
 from markupsafe import Markup
 
 from tbdx_core.accuracy import charts
-from tbdx_core.accuracy import reports as words
 from tbdx_core.accuracy.analysis import tables
 from tbdx_core.accuracy.analysis.cautions import cautions
 from tbdx_core.accuracy.analysis.findings import AccuracyFindings, Answer
@@ -16,7 +15,9 @@ from tbdx_core.accuracy.model.measures import StudyMeasure
 from tbdx_core.accuracy.model.missing import MNAR
 from tbdx_core.accuracy.model.priors import PREVALENCE, SENSITIVITY
 from tbdx_core.accuracy.pages import adoption
-from tbdx_core.accuracy.reports import percent
+from tbdx_core.accuracy.reports import assumptions, explanations, labels, verdicts
+from tbdx_core.accuracy.reports.labels import percent
+from tbdx_core.base.interval import Estimate
 from tbdx_core.base.messages import Number, Text, joined, say
 from tbdx_core.diagnosis.analysis.view import View
 from tbdx_core.display.fit_bundle import fit_bundle
@@ -42,9 +43,12 @@ def _accuracy_header() -> list[Markup]:
 def show(view: View, job: Job) -> None:
     findings = AccuracyFindings.from_bytes(job.result())
     answer, name = findings.answer, job.title
+    if answer.explanations:
+        _explanations(findings, name)
+        return
     if answer.fault:
         blocks.heading(name)
-        blocks.notice(joined([answer.fault, words.IF_CHAINS_DISAGREE]), "error")
+        blocks.notice(joined([answer.fault, verdicts.IF_NOT_CONVERGED]), "error")
         _diagnostics(findings)
         return
     prevalence = emphasis(str(percent(answer.estimates[StudyMeasure("", PREVALENCE)])))
@@ -52,7 +56,7 @@ def show(view: View, job: Job) -> None:
         say("An estimated {prevalence} of the people studied have TB", prevalence=prevalence),
         say("{title}. Medians with 95% intervals.", title=name),
     )
-    verdict, fits = words.agreement_verdict(answer)
+    verdict, fits = verdicts.agreement_verdict(answer)
     for caution in [*cautions(findings.request), *[verdict] * (not fits)]:
         blocks.notice(caution)
     sections: dict[Text, Callable[[AccuracyFindings], None]] = {
@@ -66,38 +70,71 @@ def show(view: View, job: Job) -> None:
     exhibits.lazy_tabs(job.id, {tab: partial(draw, findings) for tab, draw in sections.items()})
 
 
+def _explanations(findings: AccuracyFindings, name: Text) -> None:
+    answer = findings.answer
+    blocks.heading(answer.fault, say("{title}. Medians with 95% intervals.", title=name))
+    blocks.notice(explanations.advice(answer))
+    headings = [explanations.heading(n) for n in range(1, len(answer.explanations) + 1)]
+    columns = st.columns(len(headings), border=True)
+    for column, heading, each in zip(columns, headings, answer.explanations, strict=True):
+        with column:
+            blocks.paragraph(emphasis(heading))
+            blocks.paragraph(explanations.story(each))
+            blocks.bullets(explanations.how_to_choose(each))
+    blocks.small(say("Priors are set in the last step of “Set up an analysis”."))
+    rows = [[measure, *values] for measure, values in explanations.side_by_side(answer)]
+    blocks.table([say("Measure"), *headings], rows, say("The explanations side by side"))
+    blocks.notice(say("What was assumed:"), "info", assumptions.settings(findings))
+    _factors(findings)
+    _download(findings, tables.explanations_table(answer), "explanations")
+
+
 def _download(findings: AccuracyFindings, table: pd.DataFrame, name: str) -> None:
-    exhibits.csv_download(table.assign(settings=words.settings_for_download(findings)), name)
+    exhibits.csv_download(table.assign(settings=assumptions.settings_for_download(findings)), name)
 
 
 def _factors(findings: AccuracyFindings) -> None:
-    if factors := words.factor_priors(findings):
+    if factors := assumptions.factor_priors(findings):
         opening = say("Missing not at random leans on these priors, which the data cannot correct:")
         blocks.notice(opening, "info", factors)
 
 
+def _by_row(
+    findings: AccuracyFindings, keys: list[StudyMeasure]
+) -> dict[str, tuple[Estimate, Estimate]]:
+    return {
+        str(labels.row_name(key, findings)): findings.answer.accuracy(key.test, key.stratum)
+        for key in keys
+    }
+
+
+def _accuracy_table(accuracy: dict[str, tuple[Estimate, Estimate]], description: Text) -> None:
+    rows = [[name, *map(percent, both)] for name, both in accuracy.items()]
+    blocks.table([say("Test"), *_accuracy_header()], rows, description)
+
+
 def _accuracy(findings: AccuracyFindings) -> None:
     answer = findings.answer
-    accuracy = {
-        str(words.row_name(key, findings)): answer.accuracy(key.test, key.stratum)
-        for key in answer.estimates
-        if key.name == SENSITIVITY
-    }
+    keys = [key for key in answer.estimates if key.name == SENSITIVITY]
+    leading = list(dict.fromkeys(map(answer.leading, keys)))
+    accuracy = _by_row(findings, leading)
     left, right = st.columns(2, gap="medium")
     with left:
         alt = say("Each test's sensitivity and specificity, with 95% intervals.")
         exhibits.chart(charts.forest(accuracy), alt, "forest")
     with right:
-        rows = [[name, *map(percent, both)] for name, both in accuracy.items()]
-        blocks.table([say("Test"), *_accuracy_header()], rows, say("Each test's accuracy"))
+        _accuracy_table(accuracy, say("Each test's accuracy"))
+        if in_everyone := _by_row(findings, [key for key in keys if key not in leading]):
+            blocks.small(verdicts.VERIFIED_FIRST)
+            _accuracy_table(in_everyone, say("Accuracy in everyone"))
     if answer.missing == MNAR.name:
         _factors(findings)
     left, right = st.columns(2, gap="medium")
     with left:
-        blocks.notice(say("What was assumed:"), "info", words.settings(findings))
+        blocks.notice(say("What was assumed:"), "info", assumptions.settings(findings))
     with right:
         groups = [
-            [words.stratum_name(key.stratum), percent(estimate)]
+            [labels.stratum_name(key.stratum), percent(estimate)]
             for key, estimate in answer.estimates.items()
             if key.name == PREVALENCE
         ]
@@ -112,7 +149,7 @@ def _accuracy(findings: AccuracyFindings) -> None:
 def _cut_offs(findings: AccuracyFindings) -> None:
     score = findings.request.score
     assert score is not None
-    blocks.notice(words.cut_off_verdict(findings), "info")
+    blocks.notice(verdicts.cut_off_verdict(findings), "info")
     curve = {
         cut: each.accuracy(score.test) for cut, each in findings.curve.items() if not each.fault
     }
@@ -128,14 +165,14 @@ def _cut_offs(findings: AccuracyFindings) -> None:
 
 def _agreement(findings: AccuracyFindings) -> None:
     answer, request = findings.answer, findings.request
-    verdict, fits = words.agreement_verdict(answer)
+    verdict, fits = verdicts.agreement_verdict(answer)
     if fits:
         blocks.notice(verdict, "good")
     blocks.table(
         [say("Model"), say("Unknowns"), say("Deviance"), say("RMSE")],
         [
             [
-                words.method_name(each, request),
+                labels.method_name(each, request),
                 each.unknowns,
                 Number(each.deviance or 0, ",.1f"),
                 Number(each.rmse or 0, ".1f"),
@@ -168,13 +205,19 @@ def _agreement(findings: AccuracyFindings) -> None:
 def _methods(findings: AccuracyFindings) -> None:
     request = findings.request
     named: dict[str, Answer] = {
-        str(words.method_name(each, request)): each for each in (findings.answer, *findings.others)
+        str(labels.method_name(each, request)): each for each in (findings.answer, *findings.others)
     }
     keys = [key for key in findings.answer.estimates if not key.stratum]
-    names = labelling(dict(enumerate(map(words.measure_name, keys))))
+    names = labelling(dict(enumerate(map(labels.measure_name, keys))))
     key = keys[st.selectbox(tr("Compare"), range(len(keys)), 0, names)]
-    found = {name: each.estimates[key] for name, each in named.items() if key in each.estimates}
-    label = str(words.measure_name(key))
+    found = {
+        str(
+            joined([name, shown.stratum and labels.stratum_name(shown.stratum)], ", ")
+        ): each.estimates[shown]
+        for name, each in named.items()
+        if (shown := each.leading(key)) in each.estimates
+    }
+    label = str(labels.measure_name(key))
     left, right = st.columns([3, 2], gap="medium")
     with left:
         alt = say("The estimate by each method, with yours first.")
@@ -190,7 +233,7 @@ def _methods(findings: AccuracyFindings) -> None:
             "are."
         )
     )
-    if failed := words.failures(findings):
+    if failed := verdicts.failures(findings):
         blocks.notice(say("Some methods gave no result."), items=failed)
     _factors(findings)
     _download(findings, tables.comparison_table(findings), "methods")
@@ -201,8 +244,8 @@ def _diagnostics(findings: AccuracyFindings) -> None:
     if fit.diagnostics.converged:
         fit_checks.verdict(findings.stored)
     # The last is shown first, and the first is the one for prevalence.
-    labels = zip(reversed(fit.draws), reversed(findings.request.model.labels), strict=True)
-    fit_checks.diagnostics(fit, dict(labels))
+    names = zip(reversed(fit.draws), reversed(findings.request.model.labels), strict=True)
+    fit_checks.diagnostics(fit, dict(names))
     exhibits.download(
         say("Draws, code, data and seed"),
         lambda: fit_bundle(fit, {"summary": tables.estimates_table(findings.answer)}),

@@ -23,7 +23,7 @@ from tbdx_core.widgets.languages import adopt_visitors_language
 
 
 @contextlib.contextmanager
-def page(shows_estimates: bool = True) -> Iterator[View]:
+def page(shows_estimates: bool = True, uses_notifications: bool = True) -> Iterator[View]:
     """Wraps a page's whole body. An error that the user can put right is shown as a message."""
     adopt_visitors_language()
     navigation.ensure_navigation()
@@ -39,14 +39,20 @@ def page(shows_estimates: bool = True) -> Iterator[View]:
             visitor.offer_sign_out()
             visitor.remember_browser()
             navigation.arrive_at_the_top()
-        _status(view, notices, shows_estimates)
+        if uses_notifications:
+            _status(view, notices, shows_estimates)
+        else:
+            with st.container():
+                for text in notices:
+                    blocks.notice(text)
     except TbdxError as error:
         blocks.notice(error.message, "error")
         st.stop()
     with blocks.reporting_errors():
         yield view
-    st.space("small")
-    blocks.small(joined([CREDIT, RECONSTRUCTED]))
+    if uses_notifications:
+        st.space("small")
+        blocks.small(joined([CREDIT, RECONSTRUCTED]))
 
 
 def results(settings: Settings, within: str = ALL) -> Estimates:

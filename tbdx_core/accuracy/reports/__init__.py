@@ -1,0 +1,1 @@
+"""A latent class analysis in words, for the page and the command line."""
