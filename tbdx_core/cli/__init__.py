@@ -9,6 +9,8 @@ import typer
 from tbdx_core.base.errors import FitError, TbdxError
 from tbdx_core.base.messages import say
 from tbdx_core.cli import serve
+from tbdx_core.cli.output import offer_output
+from tbdx_core.display.console import write_in_utf8
 
 _WINGS = ("diagnosis", "accuracy", "burden")
 
@@ -23,10 +25,12 @@ app.callback(invoke_without_command=True)(serve.serve_by_default)
 app.command()(serve.serve)
 for wing in _WINGS:
     import_module(f"tbdx_core.{wing}.commands").add_to(app)
+offer_output(app, but=serve.serve)
 
 
 def main(arguments: list[str] | None = None) -> int:
     """Exits 2 for bad input and 1 for a fit that failed, with a line that names the cause."""
+    write_in_utf8()
     try:
         return int(app(arguments, prog_name="tbdx", standalone_mode=False) or 0)
     except TbdxError as error:

@@ -1,8 +1,11 @@
 """Tables go to standard output; notes and progress go to standard error."""
 
 import contextlib
+import io
 import sys
 from collections.abc import Callable, Iterator
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from tbdx_core.base.messages import (
@@ -18,7 +21,36 @@ if TYPE_CHECKING:
     from tbdx_core.sampling.stored_fit import StoredFit
 
 
+@dataclass
+class Printout:
+    tables: list["pd.DataFrame"] = field(default_factory=list)
+    notes: list[Text] = field(default_factory=list)
+
+
+_printout: ContextVar[Printout | None] = ContextVar("printout", default=None)
+
+
+@contextlib.contextmanager
+def collecting() -> Iterator[Printout]:
+    """Keeps tables instead of printing them. Notes are both kept and printed."""
+    token = _printout.set(printout := Printout())
+    try:
+        yield printout
+    finally:
+        _printout.reset(token)
+
+
+def write_in_utf8() -> None:
+    """Windows gives a redirected stream a code page, which lacks most of the world's letters."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
 def note(text: Text) -> None:
+    if printout := _printout.get():
+        printout.notes.append(text)
     print(text, file=sys.stderr)
 
 
@@ -42,6 +74,9 @@ def print_table(table: "pd.DataFrame") -> None:
     """Always UTF-8 with plain line ends, whatever the console uses."""
     from tbdx_core.display.downloads import csv_text
 
+    if printout := _printout.get():
+        printout.tables.append(table)
+        return
     sys.stdout.flush()
     sys.stdout.buffer.write(csv_text(table).encode())
     sys.stdout.flush()
@@ -57,7 +92,7 @@ def progress_bar() -> Iterator[Callable[[Text, float], None]]:
             line = f"{stage}: {int(done * 10) * 10}%" if 0.1 <= done < 1 else str(stage)
             if line not in said:
                 said.add(line)
-                note(line)
+                print(line, file=sys.stderr)
 
         yield report
         return
