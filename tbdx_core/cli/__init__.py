@@ -25,7 +25,7 @@ app.callback(invoke_without_command=True)(serve.serve_by_default)
 app.command()(serve.serve)
 for wing in _WINGS:
     import_module(f"tbdx_core.{wing}.commands").add_to(app)
-offer_output(app, but=serve.serve)
+offer_output(app)
 
 
 def main(arguments: list[str] | None = None) -> int:

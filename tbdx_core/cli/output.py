@@ -1,6 +1,7 @@
-"""`-o FILE.csv|.xlsx`, which every command gets unless it has an `--output` of its own.
+"""`-o FILE.csv|.xlsx`, for every command that prints a table.
 
-A command only calls `print_table` and `note`, and need not know where they go.
+A command only calls `print_table`, once, and need not know where the table goes. One that has an
+`output` of its own, or is marked `prints_no_table`, is left alone.
 """
 
 import functools
@@ -14,7 +15,7 @@ from typer import Option, Typer
 from tbdx_core.base.errors import InputError
 from tbdx_core.base.files import write_atomically
 from tbdx_core.base.messages import in_english, say
-from tbdx_core.display.console import Printout, collecting, note
+from tbdx_core.display.console import WITHOUT_TABLES, Printout, collecting, note
 
 _HELP = "Write the table to FILE.csv or FILE.xlsx, which Excel opens. A workbook has the notes too."
 _OUTPUT = inspect.Parameter(
@@ -25,10 +26,10 @@ _OUTPUT = inspect.Parameter(
 )
 
 
-def offer_output(app: Typer, but: Callable[..., Any] | None = None) -> None:
+def offer_output(app: Typer) -> None:
     for command in app.registered_commands:
         run = command.callback
-        if run and run is not but and _OUTPUT.name not in inspect.signature(run).parameters:
+        if run and run not in WITHOUT_TABLES and "output" not in inspect.signature(run).parameters:
             command.callback = _with_output(run)
     for group in app.registered_groups:
         if group.typer_instance:

@@ -1,58 +1,71 @@
 """tbdx serve"""
 
 import contextlib
+import math
 import os
+import runpy
 import socket
 import sys
 import threading
 import time
 import webbrowser
+from importlib import import_module
 from typing import Annotated
 
 from typer import Context, Option
 
 from tbdx_core.base import locations
 from tbdx_core.base.errors import InputError
-from tbdx_core.base.messages import (
-    say,
-)
+from tbdx_core.base.messages import say
+from tbdx_core.display.console import prints_no_table
 
 Port = Annotated[int | None, Option(min=1, max=65535, help="By default, the first free from 8501.")]
 Host = Annotated[str, Option(help="0.0.0.0 opens the dashboard to your network.")]
 Browser = Annotated[bool, Option(help="Open the dashboard in your browser.")]
-_LOOPBACK = "127.0.0.1"
+LOOPBACK = "127.0.0.1"
+_USUAL_PORTS = range(8501, 8601)
 
 
-def serve(port: Port = None, host: Host = _LOOPBACK, browser: Browser = True) -> None:
+@prints_no_table
+def serve(port: Port = None, host: Host = LOOPBACK, browser: Browser = True) -> None:
     """Start the dashboard."""
-    from streamlit import net_util
-    from streamlit.web import cli
-
-    # No option stops Streamlit from asking the internet for this machine's address.
-    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
-
-    port = _free_port(host, [port] if port else list(range(8501, 8601)))
+    port = free_port(host, port)
+    _prevent_address_lookups()
     has_screen = sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ)
     if browser and has_screen:
-        threading.Thread(target=_open_when_ready, args=(host, port), daemon=True).start()
+        threading.Thread(target=open_when_ready, args=(host, port), daemon=True).start()
     # The theme and privacy settings come from .streamlit/config.toml, beside app.py.
     address = ["--server.address", host, "--server.port", str(port)]
-    cli.main(["run", str(locations.APP), *address], prog_name="streamlit", standalone_mode=False)
+    sys.argv = ["streamlit", "run", str(locations.APP), *address]
+    runpy.run_module("streamlit", run_name="__main__")  # its one documented way in
 
 
 def serve_by_default(
-    context: Context, port: Port = None, host: Host = _LOOPBACK, browser: Browser = True
+    context: Context, port: Port = None, host: Host = LOOPBACK, browser: Browser = True
 ) -> None:
     if context.invoked_subcommand is None:
         serve(port, host, browser)
 
 
-def _free_port(host: str, ports: list[int]) -> int:
+def _prevent_address_lookups() -> None:
+    """No option stops Streamlit from asking the internet for this machine's address."""
+    with contextlib.suppress(ImportError):  # it is private, and may go
+        lookups = import_module("streamlit.net_util")
+        for name in ("get_external_ip", "get_internal_ip"):
+            setattr(lookups, name, lambda *_, **__: None)
+
+
+def free_port(host: str, wanted: int | None = None) -> int:
+    # Windows can reserve a whole range for Hyper-V. Port 0 asks the system for any that is free.
+    ports = [wanted] if wanted else [*_USUAL_PORTS, 0]
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
     for port in ports:
         try:
-            family = socket.AF_INET6 if ":" in host else socket.AF_INET
-            with socket.create_server((host, port), family=family):
-                return port
+            if sys.platform == "win32":  # which would let us take a port from a wider listener
+                with socket.socket(family) as probe:
+                    probe.bind(("", port))
+            with socket.create_server((host, port), family=family) as listener:
+                return listener.getsockname()[1]
         except OSError as error:
             reason = (error.strerror or str(error)).partition(" (")[0]
     raise InputError(
@@ -65,10 +78,17 @@ def _free_port(host: str, ports: list[int]) -> int:
     )
 
 
-def _open_when_ready(host: str, port: int) -> None:
-    host = _LOOPBACK if host == "0.0.0.0" else "::1" if host == "::" else host
-    for _ in range(300):
+def address_of(host: str, port: int) -> str:
+    return f"http://{f'[{host}]' if ':' in host else host}:{port}"
+
+
+def open_when_ready(host: str, port: int, seconds: float = math.inf) -> bool:
+    """Opens the browser once the server listens. False if it has not within `seconds`."""
+    host = LOOPBACK if host == "0.0.0.0" else "::1" if host == "::" else host
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
         with contextlib.suppress(OSError), socket.create_connection((host, port), timeout=1):
-            webbrowser.open(f"http://{f'[{host}]' if ':' in host else host}:{port}")
-            return
+            webbrowser.open(address_of(host, port))
+            return True
         time.sleep(0.1)
+    return False

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from tbdx_core.base.messages import (
     Text,
@@ -19,6 +19,16 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from tbdx_core.sampling.stored_fit import StoredFit
+
+
+Command = TypeVar("Command", bound=Callable[..., object])
+WITHOUT_TABLES: set[Callable[..., object]] = set()
+
+
+def prints_no_table(command: Command) -> Command:
+    """Marks a command that must not be given `-o`."""
+    WITHOUT_TABLES.add(command)
+    return command
 
 
 @dataclass

@@ -150,9 +150,11 @@ def _start(job: Job) -> None:
         for name in ("CMDSTAN", "TBDX_CACHE", "TBDX_PRECOMPUTED")
         if (given := os.environ.get(name))
     }
+    # The Windows folder may be read-only, so it keeps compiled modules elsewhere.
+    options = ["-X", f"pycache_prefix={sys.pycache_prefix}"] if sys.pycache_prefix else []
     with (job.folder / "worker.log").open("wb") as log:
         worker = subprocess.Popen(
-            [sys.executable, "-m", "tbdx_core.jobs.worker", str(job.folder)],
+            [sys.executable, *options, "-m", "tbdx_core.jobs.worker", str(job.folder)],
             cwd=home,
             env=os.environ | folders | {MARK: str(job.folder), "TMPDIR": str(scratch)},
             stdin=subprocess.DEVNULL,
