@@ -30,8 +30,15 @@ def engine_named(name: str) -> Engine:
             raise FitError(joined([say("CmdStan was not found."), HOW_TO_GET_CMDSTAN]))
         return CmdStan(folder)
     if name == "embedded":
-        from tbdx_core.sampling.embedded import Embedded
-
+        try:
+            from tbdx_core.sampling.embedded import Embedded
+        except (ImportError, OSError) as error:  # no wheel for this system, or a blocked library
+            missing = say(
+                "Stan fits need CmdStan on this computer, because the embedded engine cannot be "
+                "loaded: {reason}.",
+                reason=str(error).rstrip("."),
+            )
+            raise FitError(joined([missing, HOW_TO_GET_CMDSTAN])) from error
         return Embedded()
     raise unknown(say("Unknown engine {given!r}."), name, ENGINES)
 
@@ -57,6 +64,10 @@ def on_best_engine(run: Callable[[Engine], Result], name: str | None = None) -> 
             problem = error.message
     elif os.environ.get("CMDSTAN"):
         problem = say("The folder that CMDSTAN names holds no built CmdStan.")
+    try:
+        embedded = engine_named("embedded")
+    except FitError as error:
+        raise FitError(joined([problem, error.message])) from error
     fallback = say("CmdStan did not work, so the embedded engine ran instead.")
     note = problem and joined([fallback, problem])
-    return run(engine_named("embedded")), note
+    return run(embedded), note

@@ -175,6 +175,7 @@ def test_a_broken_cmdstan_falls_back_and_says_so(runner, tmp_path, monkeypatch, 
     assert "CmdStan did not work" in stored.note
 
 
+@pytest.mark.skipif(os.name == "nt", reason="needs a shell, and a C++ compiler, which Wine lacks")
 def test_two_fits_at_once_compile_once(cmdstan, runner, tmp_path, monkeypatch):
     counting = tmp_path / "make"
     counting.write_text(f'#!/bin/sh\necho "$@" >> "{tmp_path}/calls"\nexec make "$@"\n')

@@ -1,5 +1,6 @@
 """What operating systems and cmdstanpy do at awkward moments, and in awkward folders."""
 
+import os
 import subprocess
 import sys
 import time
@@ -13,7 +14,7 @@ import pytest
 from tbdx_core.base import files
 from tbdx_core.base.errors import FitError, StoreError
 from tbdx_core.jobs import runner as runner_module
-from tbdx_core.jobs.job import Job, State
+from tbdx_core.jobs.job import MARK, Job, State
 from tbdx_core.jobs.runner import Runner
 from tbdx_core.sampling import cmdstan
 from tbdx_core.sampling.program import Plan, Program
@@ -25,7 +26,8 @@ PROGRAM = Program("model", "")
 def stand_in(monkeypatch):
     """Workers that have the real one's arguments and a child, but start at once and only wait."""
     popen, started = subprocess.Popen, []
-    code = "import subprocess as s, sys; print(s.Popen('sleep 60'.split()).pid, flush=True);input()"
+    child = [sys.executable, "-Sc", "import time; time.sleep(60)"]
+    code = f"import subprocess; print(subprocess.Popen({child}).pid, flush=True); input()"
 
     def start(command, env, **_):
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
@@ -80,8 +82,16 @@ def test_a_worker_spares_the_launcher_that_it_runs_under(tmp_path):
         "import sys, pathlib; from tbdx_core.jobs.job import *;"
         "Job(pathlib.Path(sys.argv[1])).end(State.FAILED, 'why')"
     )
-    launcher = 'TBDX_JOB="$2" exec sh -c \'"$0" -c "$1" "$2"; exit 7\' "$0" "$1" "$2"'
-    assert subprocess.run(["sh", "-c", launcher, sys.executable, code, tmp_path]).returncode == 7
+    launcher = [
+        sys.executable,
+        "-c",
+        "import subprocess, sys; subprocess.run(sys.argv[1:]); sys.exit(7)",
+    ]
+    marked = os.environ | {MARK: str(tmp_path)}
+    assert (
+        subprocess.run([*launcher, sys.executable, "-c", code, tmp_path], env=marked).returncode
+        == 7
+    )
     assert Job(tmp_path).status().message == "why"
 
 
@@ -112,7 +122,7 @@ def test_a_write_waits_for_a_reader_to_let_go(tmp_path, monkeypatch):
 
 def test_a_model_is_built_where_make_can_and_again_if_it_is_lost(tmp_path, monkeypatch):
     def make(source, force):
-        assert not set(str(source)) & set(" '")
+        assert os.name == "nt" or not set(str(source)) & set(" '")
         source.with_suffix("").touch()
         return str(source.with_suffix(""))
 
@@ -125,7 +135,8 @@ def test_a_model_is_built_where_make_can_and_again_if_it_is_lost(tmp_path, monke
 
 def test_cmdstanpys_other_errors_allow_the_fallback(tmp_path, monkeypatch):
     monkeypatch.delenv("CMDSTAN", raising=False)
-    monkeypatch.setenv("HOME", str(tmp_path))
+    for home in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(home, str(tmp_path))
     for name in ("cmdstan-develop", "cmdstan-old"):
         (tmp_path / ".cmdstan" / name).mkdir(parents=True)
     assert cmdstan.cmdstan_folder() is None
@@ -138,3 +149,16 @@ def test_cmdstanpys_other_errors_allow_the_fallback(tmp_path, monkeypatch):
     monkeypatch.setattr(cmdstan, "_compiled", lambda *_: SimpleNamespace(sample=cut_short))
     with pytest.raises(FitError, match="Bad Stan CSV"):
         cmdstan.CmdStan(tmp_path).sample(PROGRAM, {}, Plan(1))
+
+
+@pytest.mark.parametrize("broken_cmdstan", [False, True])
+def test_without_stanli_only_fits_fail_and_they_ask_for_cmdstan(tbdx, monkeypatch, broken_cmdstan):
+    monkeypatch.setitem(sys.modules, "stanli", None)
+    monkeypatch.delitem(sys.modules, "tbdx_core.sampling.embedded", raising=False)
+    monkeypatch.setattr(cmdstan, "cmdstan_folder", lambda: None)
+    monkeypatch.setenv("CMDSTAN", "nowhere" if broken_cmdstan else "")
+    assert tbdx("estimate", "--area", "KEN", "--set", "roc_a=1.5").status == 0
+    result = tbdx("fit", "KEN")
+    assert (result.status, result.out) == (1, "")
+    assert "Stan fits need CmdStan on this computer" in result.err
+    assert ("holds no built CmdStan" in result.err) == broken_cmdstan
