@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest --numprocesses=2 --dist=worksteal
 
-.PHONY: run test test-slow lint messages check-messages benchmarks
+.PHONY: run test test-slow test-windows windows lint messages check-messages benchmarks
 
 run: .venv/installed
 	$(BIN)/tbdx $(ARGS)
@@ -12,6 +12,12 @@ test: lint
 
 test-slow: .venv/installed-dev
 	$(PYTEST) -m slow $(ARGS)
+
+test-windows: .venv/installed-dev
+	$(BIN)/pytest tests/windows $(ARGS)
+
+windows: .venv/installed-dev
+	$(BIN)/python -m tools.windows $(if $(PYTHON_ZIP),"$(PYTHON_ZIP)")
 
 lint: check-messages
 	$(BIN)/ruff check .
@@ -28,11 +34,7 @@ benchmarks: .venv/installed-dev
 	$(BIN)/python -m benchmarks $(ARGS)
 
 .venv/installed: pyproject.toml requirements.txt
-	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "tbdx needs Python 3.11 or later. Try: make run PYTHON=python3.11")'
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check -r requirements.txt
-	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps -e .
-	touch $@
+	$(PYTHON) tools/install.py
 
 .venv/installed-dev: .venv/installed requirements-dev.txt
 	$(BIN)/pip install --quiet --disable-pip-version-check -r requirements-dev.txt
