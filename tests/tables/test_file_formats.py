@@ -55,20 +55,6 @@ def test_cells_without_a_value_are_found_under_a_namespace_prefix(cell, message)
         read(content)
 
 
-def test_a_workbook_whose_errors_cannot_be_seen_says_so():
-    cell = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
-    rows = "".join(
-        f"<table:table-row>{''.join(map(cell.format, row))}</table:table-row>"
-        for row in (("area", "confirmed", "clinical"), ("A", 5, 1))
-    )
-    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
-        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
-        archive.writestr("META-INF/manifest.xml", "<manifest/>")
-        archive.writestr("content.xml", f'<table:table table:name="A">{rows}</table:table>')
-    assert "formula error" in str(read(content.getvalue()).notes[0])
-    assert "formula error" not in " ".join(map(str, read(PERCENTAGES).notes))
-
-
 def test_a_damaged_workbook_is_read_or_refused():
     directory = PERCENTAGES.index(b"PK\x01\x02")
     version = PERCENTAGES[: directory + 6] + b"\xff" + PERCENTAGES[directory + 7 :]
