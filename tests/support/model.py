@@ -39,6 +39,11 @@ def papers_equations(p, prevalence, hiv, rdt, roc_b, kappa):
     return total
 
 
+def confirmed_share(model, area):
+    """Equation 7, from the whole cascade."""
+    return MEASURES["confirmed"].of(people_today(model, area)) / area.diagnosed
+
+
 def measure_draws(draws, area, prevalence, priors, measure):
     model = Model(
         {name: np.reshape(v, (len(area), -1)) for name, v in draws.items()}, priors, prevalence

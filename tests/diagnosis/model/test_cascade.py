@@ -3,6 +3,7 @@ import pytest
 import stanli
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.special import ndtri
 
 from tbdx_core.diagnosis.fitting.area import program
 from tbdx_core.diagnosis.model.cascade import Model, Outcome, cascade, people_today, people_under
@@ -87,3 +88,25 @@ def test_each_lever_does_what_it_says():
     ) == pytest.approx(culture_positive)
     halfway = (measure_under("confirmed") + measure_under("confirmed", rdt_scale_up=1)) / 2
     assert measure_under("confirmed", rdt_scale_up=0.5) == pytest.approx(halfway)
+
+
+def test_better_diagnosis_moves_clinicians_to_a_curve_that_is_higher_by_the_gain():
+    model, area = model_of(Priors.of(), 0.25), Notifications.of(10, 10, hiv=1, rdt=1)
+    shares = cascade(model, area, Levers(clinical_gain=0.5))
+    sensitivity, specificity = (
+        ndtri(MEASURES[name].of(shares))
+        for name in ("clinical_sensitivity", "clinical_specificity")
+    )
+    assert sensitivity + 0.85 * specificity == pytest.approx(model.draws["roc_a"] + 0.5)
+
+
+@pytest.mark.parametrize("varied", ["threshold", "smear_specificity"])
+def test_one_parameter_may_vary_while_the_others_stay(varied):
+    model = model_of(Priors.of("untested"), 0.25)
+    draws = {
+        name: values if name == varied else values[:, :1] for name, values in model.draws.items()
+    }
+    last = {name: values[0, -1] for name, values in draws.items()}
+    assert cascade(Model(draws, model.priors, 0.25), KENYA)[:, 0, -1] == pytest.approx(
+        papers_equations(last, 0.25, 0.25, 0.54, roc_b=0.85, kappa=0.25)
+    )

@@ -63,3 +63,16 @@ def test_fed_with_draws_it_is_close_to_the_full_model_except_in_micronesia():
         found = area_rates(results, area, {}).rates
         assert found["fdr"].centre == pytest.approx(results.of(area, "fdr").centre, abs=0.01), area
         assert found["for"].centre == pytest.approx(results.of(area, "for").centre, abs=0.002), area
+
+
+def test_the_curve_alone_may_vary():
+    def fdr(a):
+        return error_rates(Setting(0.25, 0.62, 0.62, 0.98, RocCurve(a, 0.85))).fdr
+
+    assert fdr(np.array([0.5, 2])) == pytest.approx(np.array([fdr(0.5), fdr(2)]))
+
+
+def test_the_ends_of_the_confirmed_share_give_the_limits():
+    rates = error_rates(Setting(0.25, np.array([0, 1]), 0.62, 0.98, RocCurve(1.26, 0.85)))
+    assert rates.possible.tolist() == [False, True]
+    assert rates.fdr == pytest.approx([0.735 / (0.735 + 0.095), 0.015 / (0.015 + 0.155)])

@@ -43,7 +43,7 @@ def test_every_switch_starts_its_slider_within_range():
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"clinical_cat": 0.5}, "Unknown lever 'clinical_cat'"),
+        ({"clinical_cat": 0.5}, "Unknown lever 'clinical_cat'.*clinical_cut"),
         ({"self": 0.5}, "Unknown lever 'self'"),
         ({"new_rdt_sensitivity": 0}, "must be between"),
         ({"clinical_cut": "half"}, "must be a number"),

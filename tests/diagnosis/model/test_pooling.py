@@ -50,3 +50,13 @@ def test_groups_add_up_to_the_total(prevalence):
 def test_summaries_are_numpys():
     draws = np.random.default_rng(0).lognormal(size=(3, 777))
     assert summarise(draws)[:, 1:] == pytest.approx(np.quantile(draws, [0.025, 0.975], axis=1).T)
+
+
+def test_each_block_of_each_area_takes_its_own_ranks():
+    values, copula = np.random.default_rng(0).random((5, 19)), Copula.draw(5, [7, 12], seed=1)
+    expected = [
+        np.take_along_axis(np.sort(block), ranks, axis=1)
+        for block, ranks in zip(np.hsplit(values, [7]), copula.blocks, strict=True)
+    ]
+    assert np.array_equal(copula.arranged(values), np.hstack(expected))
+    assert np.array_equal(values.take(copula.order(values)), np.hstack(expected))
