@@ -50,7 +50,7 @@ def decode(content: bytes) -> tuple[str, list[Text]]:
                     line=line,
                 )
             ) from None
-        text, name = _decode_legacy(content)
+        text, name = decode_legacy(content)
         notes.append(
             say(
                 "The file was read as {encoding}. If names look wrong, save it as CSV UTF-8.",
@@ -63,7 +63,7 @@ def decode(content: bytes) -> tuple[str, list[Text]]:
     return text, notes
 
 
-def _decode_legacy(content: bytes) -> tuple[str, str]:
+def decode_legacy(content: bytes) -> tuple[str, str]:
     if codec := _other_script(content):
         return content.decode(codec, "replace"), _OTHER_SCRIPTS.get(codec, codec)
     # For Western text, detection by statistics does worse on a short list of place names than
