@@ -1,16 +1,18 @@
 """One country or district, close up."""
 
 from tbdx_core.base.messages import say
-from tbdx_core.diagnosis.pages import outcomes, places, series, shell, stan_fits
+from tbdx_core.diagnosis.pages import learned, outcomes, places, series, shell, stan_fits
 from tbdx_core.widgets import blocks, exhibits
 
 with shell.page() as view:
     here = shell.results(view.settings.today, view.area)
     places.invite_to_choose(view)
-    outcomes.answer(here, view.area)
+    beneath = outcomes.answer(here, view.area)
     outcomes.hundred_people(here, view.area)
     outcomes.reported(here, view.area)
     outcomes.flow_to_outcomes(here, view.area)
+    with beneath:
+        learned.second_answer(view)
 
     blocks.heading(say("In detail"))
     group = here.data.surrounding_group(view.area)
@@ -23,6 +25,7 @@ with shell.page() as view:
             say("Across prevalence"): lambda: series.by_prevalence(view),
             say("Each step's accuracy"): lambda: outcomes.step_accuracy(here, view.area),
             say("Over the years"): lambda: series.by_year(view),
+            say("Culture audit"): lambda: learned.audit(view),
             say("Fit in Stan"): lambda: stan_fits.start_form(view, then_go_to_fits=True),
         },
     )

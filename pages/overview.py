@@ -1,7 +1,7 @@
 """The answer for the world or a group, and how its areas compare."""
 
 from tbdx_core.base.messages import say
-from tbdx_core.diagnosis.pages import outcomes, places, series, shell
+from tbdx_core.diagnosis.pages import learned, outcomes, places, series, shell
 from tbdx_core.widgets import blocks, exhibits
 
 with shell.page() as view:
@@ -10,11 +10,13 @@ with shell.page() as view:
         shell.results(view.settings.today),
     )
     data = everywhere.data
-    outcomes.answer(here, view.area)
+    beneath = outcomes.answer(here, view.area)
     outcomes.flow_to_outcomes(here, view.area)
 
     blocks.heading(say("Where the errors are"))
     places.compare(view, everywhere, with_map=True)
+    with beneath:
+        learned.second_answer(view)
 
     blocks.heading(say("In detail"))
     members = data.members(data.surrounding_group(view.area))

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from tbdx_core.base.messages import say
 from tbdx_core.diagnosis.analysis.sensitivity import prcc_table, tornado_table
-from tbdx_core.diagnosis.pages import controls, outcomes, roc_fit, sensitivity, shell
+from tbdx_core.diagnosis.pages import controls, learned, outcomes, roc_fit, sensitivity, shell
 from tbdx_core.diagnosis.reports.key_messages import what_matters_most
 from tbdx_core.diagnosis.reports.sentences import where_and_when
 from tbdx_core.widgets import blocks, exhibits
@@ -28,6 +28,7 @@ with shell.page() as view:
             say("One value at a time"): lambda: sensitivity.tornado(swings),
             say("Correlations"): lambda: sensitivity.correlations(correlations),
             say("Other specifications"): lambda: sensitivity.specifications(view),
+            say("Where TB is rarer"): lambda: learned.forms(view),
             say("Studies of clinicians"): lambda: sensitivity.curves(view),
             say("Fit a curve"): lambda: roc_fit.show(view),
         },

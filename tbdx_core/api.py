@@ -30,6 +30,8 @@ def estimate(
     columns: Mapping[str, str | Sequence[str]] | None = None,
     strict_blanks: bool = False,
     seed: int = DEFAULT_SEED,
+    form: str | None = None,
+    audit: tuple[int, int] | str | None = None,
 ) -> pd.DataFrame:
     """Every measure with its 95% interval, as `tbdx estimate` prints it.
 
@@ -38,7 +40,8 @@ def estimate(
         data: A file or a table of your own. By default, WHO's data. What was done to it in reading
             is listed in the result's `attrs["notes"]`.
         year: By default the paper's 2023, or the latest in `data`.
-        prevalence: Among people evaluated, from 0.01 to 0.6, or "uncertain".
+        prevalence: Among people evaluated, from 0.01 to 0.6; "uncertain"; or "learned" from testing
+            data, which is our own extension.
         spec: One of the paper's specifications.
         assumptions: Priors to change, such as `{"roc_a": 1.5}`. The model is refitted.
         scenario: One of the paper's four scenarios.
@@ -47,6 +50,8 @@ def estimate(
         columns: Headers in `data` for the fields that aren't recognised.
         strict_blanks: Leave out an area with any blank count, as the paper does.
         seed: For the instant refit and for pooling.
+        form: For a learned prevalence: "fixed", "spectrum" or "diluted". By default, all three.
+        audit: For a learned prevalence and one area: a culture audit, as (positive, cultured).
 
     Raises:
         InputError: For anything that cannot be used. The message names it.
@@ -59,7 +64,8 @@ def estimate(
     dataset, notes = dataset_for(sheets or None, year, chosen, strict_blanks)
     settings = Settings.of(dataset, prevalence, spec, assumptions, scenario, levers, seed)
     codes = [dataset.find(area) for area in _listed(areas)]
-    table = requested_table(settings, codes, change)
+    counts = "/".join(map(str, audit)) if isinstance(audit, tuple | list) else audit
+    table = requested_table(settings.learning(form, counts, codes), codes, change)
     table.attrs["notes"] = list(map(str, notes))
     return table
 

@@ -42,6 +42,9 @@ VIEWS = {
         measure="incorrect",
         outcome="with_tb",
     ),
+    "a country with many children and an audit": lambda: linked(
+        area="PNG", prevalence="learned", audit="0/400", scenario="full-rdt"
+    ),
     "one area with one diagnosis and no year": lambda: own(
         "area,confirmed,clinical\nOnly,0,1", "ALL"
     ),

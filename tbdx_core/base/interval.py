@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tbdx_core.base.arrays import Array, Draws
 
@@ -21,6 +22,14 @@ class Estimate(NamedTuple):
     def of(cls, draws: Draws) -> "Estimate":
         """The mean of the draws, and their 2.5th and 97.5th percentiles."""
         return cls(*summarise(draws).tolist())
+
+    @classmethod
+    def of_mean(cls, values: ArrayLike) -> "Estimate":
+        """A sample's mean, within 1.96 standard errors."""
+        sample = np.asarray(values, dtype=float)
+        mean = float(sample.mean())
+        margin = 1.96 * float(sample.std(ddof=1)) / sample.size**0.5 if sample.size > 1 else 0.0
+        return cls(mean, mean - margin, mean + margin)
 
     def as_columns(self) -> dict[str, float]:
         return dict(zip(ESTIMATE_COLUMNS, self, strict=True))

@@ -16,6 +16,11 @@ def emphasis(text: Text, tone: str = "") -> Markup:
     return Markup('<strong class="{}">{}</strong>').format(tone, text)
 
 
+def unbroken(figure: Written) -> Markup:
+    """An estimate and its interval, kept on one line."""
+    return Markup('<span class="tbdx-unbroken">{}</span>').format(str(figure))
+
+
 @dataclass(frozen=True)
 class Card:
     label: Text

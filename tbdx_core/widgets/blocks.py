@@ -37,6 +37,11 @@ def paragraph(text: Text) -> None:
     _show('<p class="tbdx-text">{}</p>', text)
 
 
+def paragraphs(texts: Iterable[Text]) -> None:
+    body = Markup().join(Markup("<p>{}</p>").format(text) for text in texts)
+    _show('<div class="tbdx-paragraphs">{}</div>', body)
+
+
 def bullets(items: Iterable[Text]) -> None:
     _show('<ul class="tbdx-list">{}</ul>', _listed(items))
 

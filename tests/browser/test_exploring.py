@@ -74,7 +74,7 @@ def test_a_click_on_the_map_opens_the_country(visit):
 def test_settings_survive_other_pages_a_new_browser_and_a_restart(visit, tmp_path):
     with Server(tmp_path) as server:
         visitor = visit("country", server).choose("Area", "Kenya")
-        visitor.click("Use 9%").nudge("Clinicians' skill", 4).choose("Year", "2022")
+        visitor.click("Use this answer").nudge("Clinicians' skill", 4).choose("Year", "2022")
         figures = visitor.figures()
         visitor.go_to("Scenarios").click("Rapid tests for all", "radio").click("Pin to compare")
         visitor.nudge("Stricter clinical diagnosis", 3).click("Pin to compare")
@@ -84,7 +84,7 @@ def test_settings_survive_other_pages_a_new_browser_and_a_restart(visit, tmp_pat
         compared, link = visitor.main.get_by_role("table").inner_text(), visitor.page.url
         assert "Pin 2" in compared
         assert all(
-            part in link for part in ("area=KEN", "prevalence=0.09", "roc_a=1.3", "year=2022")
+            part in link for part in ("area=KEN", "prevalence=learned", "roc_a=1.3", "year=2022")
         )
 
         server.restart()

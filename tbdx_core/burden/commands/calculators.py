@@ -39,6 +39,8 @@ def country(
     spec: options.Spec = "main",
     assumptions: options.Assumptions = None,
     seed: options.Seed = DEFAULT_SEED,
+    form: options.FormName = None,
+    audit: options.AuditCounts = None,
 ) -> None:
     """Coverage and deaths, without false positives."""
     from tbdx_core.burden.analysis.comparison import with_published_incidence
@@ -46,7 +48,8 @@ def country(
 
     dataset, _ = options.load_dataset(None, year)
     settings = options.settings_for(dataset, prevalence, spec, assumptions, None, None, seed)
-    found = with_published_incidence(settings, dataset.find(area), incidence_from)
+    code = dataset.find(area)
+    found = with_published_incidence(settings.learning(form, audit, [code]), code, incidence_from)
     warnings = (*serious_flags(found), *found.warnings)
     print_findings(
         BurdenFindings(found.estimates(), warnings, (caveat(settings), *explanations(found)))

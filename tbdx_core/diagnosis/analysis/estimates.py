@@ -30,7 +30,8 @@ class Estimates:
         self.posterior = fitted = posterior(settings, within)
         self._today = None if settings.levers == TODAY else estimates(settings.today, within)
 
-        self.people: Array = np.empty((len(Outcome), len(fitted.rows), sum(fitted.levels.values())))
+        outcomes = len(Outcome) + settings.is_learned  # see CULTURE_POSITIVE
+        self.people: Array = np.empty((outcomes, len(fitted.rows), sum(fitted.blocks)))
 
         def run_cascade(chunk: int) -> None:
             place, model = fitted.model(chunk)
@@ -124,7 +125,7 @@ class Estimates:
     def copula(self) -> Copula:
         if self._today:
             return self._today.copula
-        blocks = tuple(self.posterior.levels.values())
+        blocks = self.posterior.blocks
         return _copula(len(self.data.areas), blocks, self.settings.seed)[self.posterior.rows]
 
 

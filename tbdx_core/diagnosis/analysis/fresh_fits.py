@@ -1,6 +1,5 @@
 """Asking for a Stan fit of one area, and putting the answer to use."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -14,7 +13,7 @@ from tbdx_core.base.messages import in_english, say
 from tbdx_core.diagnosis.analysis.fit_task import FitRequest
 from tbdx_core.diagnosis.analysis.settings import AreaFit, Settings
 from tbdx_core.diagnosis.fitting.area import program
-from tbdx_core.diagnosis.inputs.dataset import ALL, INPUTS, OPTIONAL, Dataset, Group
+from tbdx_core.diagnosis.inputs.dataset import ALL, INPUTS, Dataset, Group
 from tbdx_core.diagnosis.inputs.names import ALL_AREAS
 from tbdx_core.diagnosis.model.cascade import FITTED, FITTED_LABELS
 from tbdx_core.diagnosis.model.priors import UNCERTAIN, Priors
@@ -35,7 +34,10 @@ def fit_request(
         )
     if settings.prevalence is None:
         raise InputError(
-            say("A Stan fit needs one prevalence. Choose a value in place of 'uncertain'.")
+            say(
+                "A Stan fit needs one prevalence. Choose a value in place of 'uncertain' or "
+                "'learned'."
+            )
         )
     confirmed, clinical, *shares = fitted = [float(value) for value in inputs or data.inputs(area)]
     if min(confirmed, clinical) < 0 or not 1 <= confirmed + clinical <= LARGEST_COUNT:
@@ -86,7 +88,7 @@ def settings_of(stored: StoredFit, fit_id: str, datasets: Sequence[Dataset]) -> 
 
 def _lone_area(request: FitRequest) -> Dataset:
     row = {"name": request.name, "parent": "", **dict(zip(INPUTS, request.reported, strict=True))}
-    areas = pd.DataFrame([row | dict.fromkeys(OPTIONAL, math.nan) | {"flag": ""}], [request.area])
+    areas = pd.DataFrame([row | {"flag": ""}], [request.area])
     groups = {ALL: Group(in_english(ALL_AREAS), (request.area,))}
     return Dataset(request.source, request.year, areas, groups, is_countries=False)
 

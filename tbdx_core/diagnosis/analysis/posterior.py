@@ -12,12 +12,15 @@ from tbdx_core.base.arrays import Draws, Indices, thinned
 from tbdx_core.base.caching import sized_cache
 from tbdx_core.base.packing import PackedDraws
 from tbdx_core.base.threads import in_threads
+from tbdx_core.diagnosis.analysis.learned.draws import learned_draws
 from tbdx_core.diagnosis.analysis.settings import AreaFit, Settings
 from tbdx_core.diagnosis.inputs.dataset import ALL
 from tbdx_core.diagnosis.inputs.flags import Flag
 from tbdx_core.diagnosis.model.cascade import FITTED, Model
+from tbdx_core.diagnosis.model.learned.sampler import draws_per_form
 from tbdx_core.diagnosis.model.prevalence import LEVELS, draws_per_level
 from tbdx_core.diagnosis.model.refit import DRAWS, in_conflict, refit
+from tbdx_core.diagnosis.model.spectrum import forms_in
 from tbdx_core.diagnosis.store.precomputed import FitSet, shipped
 from tbdx_core.sampling.diagnostics import FEWEST_EFFECTIVE_DRAWS
 
@@ -31,6 +34,7 @@ class DrawsSource(StrEnum):
     SHIPPED = "precomputed Stan draws"
     REFIT = "instant refit"
     FRESH = "fresh Stan fit"
+    LEARNED = "prevalence learned by tbdx, not as in the paper"
 
 
 @dataclass(frozen=True)
@@ -38,7 +42,7 @@ class Posterior:
     settings: Settings
     rows: Indices  # of the dataset
     chunks: list[PackedDraws]
-    levels: dict[float, int]  # as from prevalence_mix
+    levels: dict[float, int]  # as from prevalence_mix, or empty if it is learned
     flags: dict[str, tuple[Flag, ...]]
     methods: dict[str, DrawsSource]
 
@@ -46,10 +50,18 @@ class Posterior:
     def prevalence(self) -> Draws:
         return np.repeat(list(self.levels), list(self.levels.values()))
 
+    @property
+    def blocks(self) -> tuple[int, ...]:
+        """Runs of draws in which all areas share a level, or a form."""
+        return tuple(self.levels.values() or draws_per_form(len(forms_in(self.settings.form))))
+
     def model(self, chunk: int) -> tuple[slice, Model]:
         """A few of the areas, with their place in `rows`."""
         place = slice(chunk * AREAS_AT_ONCE, (chunk + 1) * AREAS_AT_ONCE)
-        return place, Model(self.chunks[chunk].unpack(), self.settings.priors, self.prevalence)
+        draws, priors = self.chunks[chunk].unpack(), self.settings.priors
+        return place, Model(draws, priors, self.prevalence) if self.levels else Model.learned(
+            draws, priors
+        )
 
 
 def prevalence_mix(prevalence: float | None) -> dict[float, int]:
@@ -60,7 +72,7 @@ def prevalence_mix(prevalence: float | None) -> dict[float, int]:
 
 
 @cached(
-    sized_cache(60, lambda entry: 22 * len(entry.rows)),
+    sized_cache(60, lambda entry: 28 * len(entry.rows)),
     key=lambda settings, within=ALL, on_progress=None: (settings.today, within),
     condition=Condition(),  # visitors who ask at once wait for one answer
 )
@@ -71,13 +83,17 @@ def posterior(
     data, rows, priors = settings.data, settings.data.rows(within), settings.priors
     if settings.fit and settings.fit.area == within and settings.prevalence:
         return _fresh(settings, settings.fit, settings.prevalence)
-    levels = prevalence_mix(settings.prevalence)
+    levels = {} if settings.is_learned else prevalence_mix(settings.prevalence)
     sets = {level: shipped().find(settings.dataset, level, priors) for level in levels}
     raised: dict[str, list[Flag]] = {code: [] for code in data.members(within)}
     as_shipped = None if settings.fit else _usable_as_it_is([*sets.values()])
 
     def fit_some(start: int) -> PackedDraws:
         some = rows[start : start + AREAS_AT_ONCE]
+        if settings.is_learned:
+            draws, flags = learned_draws(settings, some)
+            raised.update(zip(data.codes[some], flags, strict=True))
+            return PackedDraws.pack(draws, notes=None)
         for level in levels:
             for code in data.codes[some][in_conflict(data.notifications[some], level, priors)]:
                 raised[code].append(Flag.DATA_CONFLICT)
@@ -98,6 +114,7 @@ def posterior(
 
     flags = {code: (*dict.fromkeys(raised[code]), *data.flags[code]) for code in raised}
     usual = DrawsSource.SHIPPED if all(sets.values()) else DrawsSource.REFIT
+    usual = DrawsSource.LEARNED if settings.is_learned else usual
     methods = {
         c: DrawsSource.REFIT if Flag.STAN_UNCONVERGED in raised[c] else usual for c in raised
     }
@@ -108,7 +125,7 @@ def posterior(
 
 def _usable_as_it_is(sets: list[FitSet | None]) -> PackedDraws | None:
     """Shipped draws that need no mixing or mending, and so no unpacking."""
-    if len(sets) > 1 or not sets[0] or sets[0].unconverged:
+    if len(sets) != 1 or not sets[0] or sets[0].unconverged:
         return None
     draws = shipped().draws(sets[0])
     return draws if draws.steps.shape[-1] == DRAWS else None

@@ -12,6 +12,7 @@ import pandas as pd
 from tbdx_core.base.arrays import thinned
 from tbdx_core.base.files import checksum, write_atomically
 from tbdx_core.base.packing import PackedDraws
+from tbdx_core.diagnosis.analysis.learned.precompute import precompute_learned
 from tbdx_core.diagnosis.fitting.area import fit_area, form, program
 from tbdx_core.diagnosis.inputs import who, who_context
 from tbdx_core.diagnosis.inputs.dataset import INPUTS, Dataset
@@ -19,9 +20,11 @@ from tbdx_core.diagnosis.model.cascade import FITTED
 from tbdx_core.diagnosis.model.prevalence import BASE_CASE, LEVELS
 from tbdx_core.diagnosis.model.priors import SPECIFICATIONS, Priors
 from tbdx_core.diagnosis.model.refit import DRAWS
+from tbdx_core.diagnosis.store import learned
 from tbdx_core.diagnosis.store.precomputed import FitSet, publish, shipped
 from tbdx_core.sampling.attempts import StanFit
 from tbdx_core.sampling.program import Engine
+from tbdx_core.sampling.progress import Report
 from tbdx_core.tables.reading import read_file
 
 SETS = (
@@ -62,6 +65,21 @@ def gather_inputs(
     if files.laboratories:
         inputs.update(who_context.read_testing(read_file(files.laboratories)))
     return inputs.sort_index(level=["year", "area"]).reset_index("year").round(6), year
+
+
+def learn_prevalence(
+    files: WhoFiles, inputs: pd.DataFrame, year: int, folder: Path, engine: Engine, report: Report
+) -> None:
+    """Without a laboratory file there is nothing to learn from, and an older fit must not stay."""
+    if not files.laboratories:
+        (folder / learned.FILE).unlink(missing_ok=True)
+        return
+    data = who.country_dataset(inputs[inputs["year"] == year], source="")
+    testing = who_context.read_testing(read_file(files.laboratories))
+    children = who_context.read_children(read_file(files.notifications), data)
+    precompute_learned(
+        data, who_context.reported_counts(testing, data), children, folder, engine, report
+    )
 
 
 def _source(file: Path) -> str:

@@ -135,8 +135,12 @@ def area_rates(results: Estimates, area: str, what_if: Mapping[str, float]) -> A
         setting = Setting(
             model.prevalence, **shares, curve=model.curve, untested=priors["untested"]
         )
+        if spectrum := model.spectrum:
+            mistaken = 1 - not_positive[place] / without_tb[place]
+            left = spectrum.clinic_like * (1 - mistaken / spectrum.exposure)
+            setting = replace(setting, clinic_like=left / (1 - mistaken))
         rates = error_rates(setting, ROUGHLY)
-        cleared = np.maximum(setting.confirmed / setting.lowest_confirmed - 1, 1e-6)
+        cleared = np.maximum(setting.confirmed / setting.positive - 1, 1e-6)
         return np.array(
             [rates.fdr, rates.false_omission_rate, cleared * diagnosed[place], ~rates.possible]
         )
@@ -147,9 +151,13 @@ def area_rates(results: Estimates, area: str, what_if: Mapping[str, float]) -> A
     def pooled(rate: Draws, among: Draws) -> Estimate:
         return Estimate.of(results.draws(area, Measure.from_counts, [rate * among, among]))
 
+    is_learned = results.settings.is_learned
+    prevalence = (
+        results.of(area, "prevalence").centre if is_learned else np.median(fitted.prevalence)
+    )
     return AreaRates(
         own=own,
-        centre=_setting(float(np.median(fitted.prevalence)), priors, **own | dict(what_if)),
+        centre=_setting(float(prevalence), priors, **own | dict(what_if)),
         rates={
             "fdr": pooled(fdr, diagnosed),
             "for": pooled(false_omission_rate, cleared),

@@ -33,7 +33,11 @@ def save(view: View) -> bytes:
         "year": settings.dataset.year,
         "area": view.area,
         "priors": settings.priors.as_dict(),
-        "link": {k: v for k, v in link_parameters(view).items() if k not in ("area", "year")},
+        "link": {
+            k: v
+            for k, v in link_parameters(view, is_private=True).items()
+            if k not in ("area", "year")
+        },
         "fit": fit
         and base64.b64encode(archive_bytes([fit.id, fit.area, fit.inputs], fit.draws)).decode(),
     }

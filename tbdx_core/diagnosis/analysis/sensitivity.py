@@ -1,13 +1,14 @@
 """What an estimate rests on: partial rank correlations, a tornado, and other specifications."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from tbdx_core.base.arrays import Array, Draws
+from tbdx_core.base.arrays import Array, Draws, Indices
 from tbdx_core.diagnosis.analysis.estimates import estimates
-from tbdx_core.diagnosis.analysis.posterior import AREAS_AT_ONCE, prevalence_mix
+from tbdx_core.diagnosis.analysis.posterior import AREAS_AT_ONCE, posterior, prevalence_mix
 from tbdx_core.diagnosis.analysis.settings import Settings
 from tbdx_core.diagnosis.analysis.tables import estimates_table, with_settings
 from tbdx_core.diagnosis.model.cascade import Model, people_today, people_under
@@ -16,17 +17,23 @@ from tbdx_core.diagnosis.model.measures import MEASURES
 from tbdx_core.diagnosis.model.prevalence import BASE_CASE, LEVELS
 from tbdx_core.diagnosis.model.priors import PARAMETERS, PREVALENCE, SPECIFICATIONS, UNCERTAIN
 from tbdx_core.diagnosis.model.refit import prior_scores, with_thresholds
+from tbdx_core.diagnosis.model.spectrum import Form, forms_in
+from tbdx_core.diagnosis.store.learned import shared_fit
 
 _QUANTITIES = {**PARAMETERS, PREVALENCE.name: PREVALENCE}
 
 
 def prcc_table(settings: Settings, area: str, measures: Sequence[str]) -> pd.DataFrame:
-    """Strongest first for each measure. Prevalence is among the parameters if it is uncertain.
+    """Strongest first for each measure. Prevalence is among the parameters unless it is fixed.
 
     The threshold is not: given the others, the notifications all but fix it. One area uses its own
     draws. In a group, each draw gives every member the same parameters, as if they were the truth.
     """
-    if area in settings.data.groups:
+    if area in settings.data.groups and settings.is_learned:
+        draws = settings.priors.at(prior_scores(settings.seed))
+        people = _learned_people(settings, area, lambda own: own | draws)
+        model = Model(draws, settings.priors, MEASURES["prevalence"].of(people))
+    elif area in settings.data.groups:
         levels = prevalence_mix(settings.prevalence)
         prevalence = np.repeat(list(levels), list(levels.values()))
         model = Model(settings.priors.at(prior_scores(settings.seed)), settings.priors, prevalence)
@@ -36,7 +43,7 @@ def prcc_table(settings: Settings, area: str, measures: Sequence[str]) -> pd.Dat
         (_, model), people = results.posterior.model(0), results.people[:, 0]
     parameters = {p.name: model.draws[p.name].ravel() for p in UNCERTAIN}
     if settings.prevalence is None:
-        parameters[PREVALENCE.name] = np.asarray(model.prevalence)
+        parameters[PREVALENCE.name] = np.ravel(model.prevalence)
     tables = []
     for measure in measures:
         found = prcc(np.array(list(parameters.values())), MEASURES[measure].of(people))
@@ -50,7 +57,8 @@ def tornado_table(settings: Settings, area: str, measure: str) -> pd.DataFrame:
     """The measure with one parameter at a time at its prior's 95% limits, widest first.
 
     The others stay at their centres, and the threshold is fitted again each time. Prevalence goes
-    over the paper's range, or further if that is what is assumed.
+    over the paper's range, or further if that is what is assumed. A learned one goes over its
+    own 95% interval, and the result is averaged over the forms.
     """
     count, centre = len(UNCERTAIN), settings.prevalence or BASE_CASE
     one_each = 1.96 * np.eye(count, count + 1)  # the spare column is for prevalence
@@ -58,7 +66,12 @@ def tornado_table(settings: Settings, area: str, measure: str) -> pd.DataFrame:
     prevalence = np.full(scores.shape[1], centre)
     prevalence[[count, -2]] = min(LEVELS[0], centre), max(LEVELS[-1], centre)
     model = Model(settings.priors.at(scores), settings.priors, prevalence)
-    outcome = MEASURES[measure].of(_people(model, settings, area))
+    if settings.is_learned:
+        people = _learned_tornado(model, settings, area, moved=[count, -2])
+        prevalence = MEASURES["prevalence"].of(people)
+    else:
+        people = _people(model, settings, area)
+    outcome = MEASURES[measure].of(people)
 
     values = np.array([*model.draws.values(), prevalence])
     table = _labelled(settings, area, measure, [*model.draws, PREVALENCE.name]).assign(
@@ -83,14 +96,47 @@ def specifications_table(settings: Settings, area: str, measures: Sequence[str])
 def _people(model: Model, settings: Settings, area: str) -> Array:
     """Summed over members, as (outcome, draw), with each member's threshold fitted to its data."""
     rows = settings.data.rows(area)
-    total: Draws = np.zeros(1)
-    for start in range(0, len(rows), AREAS_AT_ONCE):
-        areas = settings.data.notifications[rows[start : start + AREAS_AT_ONCE]]
-        fitted = with_thresholds(model, areas)
-        total = total + people_under(
-            settings.levers, fitted, areas, people_today(fitted, areas)
-        ).sum(1)
-    return total
+    starts = range(0, len(rows), AREAS_AT_ONCE)
+    return np.sum([_total(model, settings, rows[at : at + AREAS_AT_ONCE]) for at in starts], axis=0)
+
+
+def _learned_people(
+    settings: Settings, area: str, changed: Callable[[dict[str, Draws]], dict[str, Draws]]
+) -> Array:
+    """As `_people`, from a change to each member's own draws. Their prevalences rise together."""
+    fitted = posterior(settings, area)
+    models = (fitted.model(chunk) for chunk in range(len(fitted.chunks)))
+    totals = [
+        _total(
+            Model.learned(changed(dict(own.draws)), settings.priors), settings, fitted.rows[place]
+        )
+        for place, own in models
+    ]
+    return np.sum(totals, axis=0)
+
+
+def _learned_tornado(model: Model, settings: Settings, area: str, moved: list[int]) -> Array:
+    """Each member is at its median prevalence, but in the two `moved` columns at its limits."""
+    quantiles = np.full(np.shape(model.prevalence), 0.5)
+    quantiles[moved] = 0.025, 0.975
+
+    def under(form: Form, own: dict[str, Draws]) -> dict[str, Draws]:
+        return dict(model.draws) | {
+            "log_odds": np.quantile(own["log_odds"], quantiles, axis=1).T,
+            "gamma": form.has_spectrum * shared_fit().draws[form.name]["gamma"].mean(keepdims=True),
+            "is_diluted": np.array([float(form.is_diluted)]),
+        }
+
+    forms = forms_in(settings.form)
+    return np.mean(
+        [_learned_people(settings, area, partial(under, each)) for each in forms], axis=0
+    )
+
+
+def _total(model: Model, settings: Settings, rows: Indices) -> Array:
+    areas = settings.data.notifications[rows]
+    fitted = with_thresholds(model, areas)
+    return people_under(settings.levers, fitted, areas, people_today(fitted, areas)).sum(axis=1)
 
 
 def _labelled(settings: Settings, area: str, measure: str, parameters: list[str]) -> pd.DataFrame:

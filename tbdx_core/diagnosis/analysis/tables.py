@@ -14,7 +14,7 @@ from tbdx_core.base.threads import in_threads
 from tbdx_core.diagnosis.analysis.estimates import Estimates, estimates
 from tbdx_core.diagnosis.analysis.settings import Settings
 from tbdx_core.diagnosis.inputs.dataset import ALL, INPUTS
-from tbdx_core.diagnosis.model.measures import MEASURES
+from tbdx_core.diagnosis.model.measures import PAPERS_MEASURES
 from tbdx_core.diagnosis.model.prevalence import LEVELS
 from tbdx_core.diagnosis.model.priors import PARAMETERS
 from tbdx_core.diagnosis.model.scenarios import PRESETS, TODAY, Levers
@@ -28,10 +28,11 @@ def with_settings(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
 def estimates_table(
     results: Estimates,
     areas: Sequence[str] | None = None,
-    measures: Sequence[str] = tuple(MEASURES),
+    measures: Sequence[str] = (),
     change: bool = False,
 ) -> pd.DataFrame:
     """One row for each area and measure. With `change`, measures are named `change_in_…`."""
+    measures = measures or results.settings.measures
     codes = list(results.codes if areas is None else areas)
     tables = in_threads(partial(results.table, change=change), measures)
     rows = [results.codes.get_loc(code) for code in codes]
@@ -116,7 +117,7 @@ def all_tables(
     ]
     return {
         "Estimates": estimates_table(today),
-        "Across prevalence": across_prevalence(settings, area, tuple(MEASURES)),
+        "Across prevalence": across_prevalence(settings, area, PAPERS_MEASURES),
         "Scenarios": pd.concat(changes, ignore_index=True),
         "Inputs": inputs_table(settings, ALL),
         "Priors": priors_table(settings),

@@ -1,7 +1,7 @@
 """Everything that is on screen, and how it is written in a link."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from tbdx_core.base.errors import InputError, unknown
 from tbdx_core.base.messages import (
@@ -12,14 +12,14 @@ from tbdx_core.base.messages import (
 from tbdx_core.diagnosis.analysis.harm import DEFAULT_WEIGHT, HARM_WEIGHT
 from tbdx_core.diagnosis.analysis.rates import WHAT_IF
 from tbdx_core.diagnosis.analysis.settings import (
-    UNCERTAIN_PREVALENCE,
     Settings,
-    parse_prevalence,
+    audit_texts,
     parse_seed,
 )
 from tbdx_core.diagnosis.inputs.dataset import ALL, Dataset
 from tbdx_core.diagnosis.inputs.own.areas import Upload
-from tbdx_core.diagnosis.model.measures import MEASURES
+from tbdx_core.diagnosis.inputs.testing import parse_audit
+from tbdx_core.diagnosis.model.measures import PAPERS_MEASURES
 from tbdx_core.diagnosis.model.priors import ASSUMPTIONS
 from tbdx_core.diagnosis.model.scenarios import (
     LEVERS,
@@ -45,6 +45,7 @@ class View:
     measure: str = "fdr"  # of the map and ranking
     per_population: bool = False
     outcome: str = "false_positive"  # on the Sensitivity page
+    sets_prevalence: bool = field(default=False, compare=False)  # even if to the published value
 
     @classmethod
     def published(cls) -> "View":
@@ -110,17 +111,20 @@ class View:
 
     def reset(self) -> "View":
         """The published assumptions and today's practice, for the same data, area and pins."""
-        return replace(self, settings=Settings(self.settings.dataset), what_if=())
+        return replace(
+            self, settings=Settings(self.settings.dataset), what_if=(), sets_prevalence=False
+        )
 
 
-def link_parameters(view: View) -> dict[str, list[str]]:
-    """Only what differs from the published analysis, and nothing from a user's own data."""
+def link_parameters(view: View, is_private: bool = False) -> dict[str, list[str]]:
+    """What differs from the published analysis. Only a private one names a user's own areas."""
     settings, usual = view.settings, View.published()
     preset = matching_preset(settings.levers)
     given: dict[str, tuple[object, object]] = {
         "area": (ALL if view.upload else view.area, ALL),
         "year": (None if view.upload else settings.dataset.year, usual.settings.dataset.year),
-        "prevalence": (settings.prevalence or UNCERTAIN_PREVALENCE, usual.settings.prevalence),
+        "prevalence": (settings.prevalence_setting, usual.settings.prevalence),
+        "form": (settings.form, usual.settings.form),
         "spec": (settings.spec, usual.settings.spec),
         **{name: (value, None) for name, value in settings.changes},
         "scenario": (preset and preset.name, None),
@@ -138,6 +142,8 @@ def link_parameters(view: View) -> dict[str, list[str]]:
     link = {
         name: [_text(value)] for name, (value, same) in given.items() if value not in (None, same)
     }
+    if settings.audits and (is_private or not view.upload):
+        link["audit"] = audit_texts(settings)
     return link | ({"pin": [_pin_text(levers) for levers in view.pins]} if view.pins else {})
 
 
@@ -178,6 +184,13 @@ def _read_pin(view: View, text: str) -> View:
     return view if levers == TODAY else view.pinning(levers)
 
 
+def _read_audit(view: View, text: str) -> View:
+    name, _, counts = text.rpartition(":")
+    data = view.settings.dataset
+    area = data.find(name, allow_left_out=True) if name else view.area
+    return view.with_settings(view.settings.with_audit(area, parse_audit(counts)))
+
+
 def _read_year(view: View, text: str) -> View:
     if not (text.isdecimal() and len(text) == 4):
         raise InputError(say("year must be a year, not {given!r}.", given=text))
@@ -204,9 +217,9 @@ def _each(names: Sequence[str], read: Callable[[View, str, str], View]) -> dict[
 _READERS: dict[str, _Reader] = {
     "year": _read_year,
     "area": View.opening,
-    "prevalence": lambda v, text: v.with_settings(
-        v.settings.with_prevalence(parse_prevalence(text))
-    ),
+    "prevalence": lambda v, text: v.with_settings(v.settings.with_prevalence(text)),
+    "form": lambda v, text: v.with_settings(v.settings.with_form(text)),
+    "audit": _read_audit,
     "spec": lambda v, text: v.with_settings(v.settings.with_spec(text)),
     **_each([*ASSUMPTIONS], lambda v, name, text: v.assuming({name: text})),
     "scenario": lambda v, text: v.with_levers(preset_levers(text)),
@@ -218,10 +231,10 @@ _READERS: dict[str, _Reader] = {
     "weight": lambda v, text: replace(v, weight=HARM_WEIGHT.check(text)),
     **_each([*WHAT_IF], View.with_what_if),
     "measure": lambda v, text: replace(
-        v, measure=_one_of(say("Unknown measure {given!r}."), text, [*MEASURES])
+        v, measure=_one_of(say("Unknown measure {given!r}."), text, PAPERS_MEASURES)
     ),
     "outcome": lambda v, text: replace(
-        v, outcome=_one_of(say("Unknown outcome {given!r}."), text, [*MEASURES])
+        v, outcome=_one_of(say("Unknown outcome {given!r}."), text, PAPERS_MEASURES)
     ),
     "per": lambda v, text: replace(
         v, per_population=bool(_one_of(say("Unknown per {given!r}."), text, [PER_POPULATION]))

@@ -27,6 +27,8 @@ def brief(
     sheet: options.SheetName = None,
     strict_blanks: options.StrictBlanks = False,
     seed: options.Seed = DEFAULT_SEED,
+    form: options.FormName = None,
+    audit: options.AuditCounts = None,
 ) -> None:
     """Write a brief: one HTML file that opens offline and prints on two A4 pages."""
     from tbdx_core.base.files import write_atomically
@@ -41,5 +43,6 @@ def brief(
         )
     dataset, notes = options.load_dataset(file, year, columns, strict_blanks, sheet)
     settings = options.settings_for(dataset, prevalence, spec, assumptions, scenario, levers, seed)
-    write_atomically(output, written(settings, dataset.find(area)).encode())
+    code = dataset.find(area)
+    write_atomically(output, written(settings.learning(form, audit, [code]), code).encode())
     note(joined([*(notes if file else ()), say("Wrote {file}.", file=output)], "\n"))

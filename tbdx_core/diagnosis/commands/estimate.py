@@ -32,14 +32,21 @@ def estimate(
     sheet: options.SheetName = None,
     strict_blanks: options.StrictBlanks = False,
     seed: options.Seed = DEFAULT_SEED,
+    form: options.FormName = None,
+    audit: options.AuditCounts = None,
 ) -> None:
     """Print every measure, with its 95% interval, as CSV."""
     from tbdx_core.diagnosis.analysis.posterior import MANY_AREAS, posterior
     from tbdx_core.diagnosis.analysis.tables import requested_table
+    from tbdx_core.diagnosis.inputs.dataset import ALL
+    from tbdx_core.diagnosis.reports.two_answers import OURS, set_aside
 
     dataset, notes = options.load_dataset(file, year, columns, strict_blanks, sheet)
     settings = options.settings_for(dataset, prevalence, spec, assumptions, scenario, levers, seed)
     codes = [dataset.find(name) for name in area or ()]
+    settings = settings.learning(form, audit, codes)
+    if settings.is_learned:
+        notes += [OURS, *(each for code in codes or [ALL] for each in set_aside(settings, code))]
     if len(dataset.areas) > MANY_AREAS and len(codes) != 1:
         with progress_bar() as report:
             posterior(

@@ -10,7 +10,7 @@ from tbdx_core.base.messages import (
     say,
 )
 from tbdx_core.diagnosis.commands import options
-from tbdx_core.diagnosis.model.measures import MEASURES
+from tbdx_core.diagnosis.model.measures import PAPERS_MEASURES
 from tbdx_core.diagnosis.model.prevalence import BASE_CASE
 from tbdx_core.diagnosis.model.priors import RECONSTRUCTED
 from tbdx_core.diagnosis.model.refit import DEFAULT_SEED
@@ -29,18 +29,20 @@ def prcc(
     assumptions: options.Assumptions = None,
     columns: options.Columns = None,
     seed: options.Seed = DEFAULT_SEED,
+    form: options.FormName = None,
+    audit: options.AuditCounts = None,
 ) -> None:
     """Print each parameter's partial rank correlation with a measure, strongest first."""
     from tbdx_core.diagnosis.analysis.sensitivity import prcc_table
 
     for name in measures or ():
-        if name not in MEASURES:
-            raise unknown(say("Unknown measure {given!r}."), name, MEASURES)
+        if name not in PAPERS_MEASURES:
+            raise unknown(say("Unknown measure {given!r}."), name, PAPERS_MEASURES)
     dataset, notes = options.load_dataset(file, year, columns)
     settings = options.settings_for(dataset, prevalence, spec, assumptions, None, None, seed)
-    table = prcc_table(
-        settings, dataset.find(area), measures or ("false_positive", "false_negative")
-    )
+    code = dataset.find(area)
+    settings = settings.learning(form, audit, [code])
+    table = prcc_table(settings, code, measures or ("false_positive", "false_negative"))
     note(joined([*notes, RECONSTRUCTED], "\n"))
     print_table(table)
 

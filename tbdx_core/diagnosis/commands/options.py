@@ -9,6 +9,7 @@ from tbdx_core.base.errors import InputError
 from tbdx_core.base.messages import Text, say
 from tbdx_core.diagnosis.model.priors import ASSUMPTIONS, PREVALENCE, SPECIFICATIONS
 from tbdx_core.diagnosis.model.scenarios import LEVERS, PRESETS
+from tbdx_core.diagnosis.model.spectrum import FORMS, MIXTURE
 
 if TYPE_CHECKING:
     from tbdx_core.diagnosis.analysis.settings import Settings
@@ -19,7 +20,24 @@ Prevalence = Annotated[
     str,
     Option(
         metavar="P",
-        help=f"Among people evaluated: {PREVALENCE.low} to {PREVALENCE.high}, or 'uncertain'.",
+        help=f"Among people evaluated: {PREVALENCE.low} to {PREVALENCE.high}, 'uncertain', or "
+        "'learned' from testing data.",
+    ),
+]
+FormName = Annotated[
+    str | None,
+    Option(
+        "--form",
+        metavar="F",
+        help=f"For a learned prevalence: {', '.join(FORMS)}, or by default their {MIXTURE}.",
+    ),
+]
+AuditCounts = Annotated[
+    str | None,
+    Option(
+        "--audit",
+        metavar="POSITIVE/CULTURED",
+        help="For a learned prevalence: a culture audit of one area.",
     ),
 ]
 Spec = Annotated[str, Option(metavar="S", help=f"One of {', '.join(SPECIFICATIONS)}.")]

@@ -24,7 +24,7 @@ def precompute(
     ] = None,
     burden: Annotated[Path | None, Option(help="WHO's burden file, for populations.")] = None,
     laboratories: Annotated[
-        Path | None, Option(help="WHO's laboratory file, for suggested prevalences.")
+        Path | None, Option(help="WHO's laboratory file, to learn prevalence from.")
     ] = None,
     output: Annotated[
         Path | None, Option(help="The folder to write. By default, the one in use.")
@@ -48,6 +48,7 @@ def precompute(
             workers,
             lambda done, total: report(say("Fitting"), done / total),
         )
+        rebuild.learn_prevalence(files, inputs, year, folder, stan, report)
     for each in sets:
         if each.unconverged:
             note(

@@ -17,6 +17,7 @@ class Flag(StrEnum):
     SHARE_CAPPED = "share capped at 100%"
     BORROWED = "borrowed shares"
     EDITED = "edited inputs"
+    REPORT_SET_ASIDE = "report set aside"
 
     @property
     def explanation(self) -> Message:
@@ -56,6 +57,7 @@ _WORDS = {
     Flag.SHARE_CAPPED: (say("share capped at 100%"), say("Share capped at 100%")),
     Flag.BORROWED: (say("borrowed shares"), say("Borrowed shares")),
     Flag.EDITED: (say("edited inputs"), say("Edited inputs")),
+    Flag.REPORT_SET_ASIDE: (say("report set aside"), say("Report set aside")),
 }
 _EXPLANATIONS = {
     Flag.DATA_CONFLICT: say(
@@ -84,4 +86,7 @@ _EXPLANATIONS = {
         "The share with HIV or tested with a rapid test is a country's, not the area's."
     ),
     Flag.EDITED: say("The inputs were edited for a Stan fit, and are not the reported ones."),
+    Flag.REPORT_SET_ASIDE: say(
+        "Some testing data here are impossible, and prevalence was learned without them."
+    ),
 }

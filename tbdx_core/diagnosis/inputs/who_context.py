@@ -1,10 +1,13 @@
 """The tables that go with WHO's notifications: country groups, population and testing."""
 
+import numpy as np
 import pandas as pd
 
 from tbdx_core.base.messages import Message, say
+from tbdx_core.diagnosis.inputs.dataset import Dataset
 from tbdx_core.diagnosis.inputs.names import INCOME_GROUPS
-from tbdx_core.tables.columns import named_columns
+from tbdx_core.diagnosis.inputs.testing import ReportedCounts
+from tbdx_core.tables.columns import find_header, named_columns
 from tbdx_core.tables.sheet import Sheet
 
 
@@ -26,13 +29,44 @@ def read_population(sheets: list[Sheet]) -> pd.DataFrame:
 
 
 def read_testing(sheets: list[Sheet]) -> pd.DataFrame:
-    done, positive = "m_wrd_tests_performed", "m_wrd_tests_positive"
-    what = say("WHO's laboratory file")
-    table = _by_country_and_year(sheets, what, ["presumptive", done, positive])
-    table[["presumptive", done]] = table[["presumptive", done]].where(lambda counts: counts > 0)
-    return pd.DataFrame(
-        {"evaluated": table["presumptive"], "rdt_positivity": table[positive] / table[done]}
+    """People evaluated, tests done and tests positive, by country and year."""
+    names = {
+        "presumptive": "evaluated",
+        "m_wrd_tests_performed": "tests_done",
+        "m_wrd_tests_positive": "tests_positive",
+    }
+    table = _by_country_and_year(sheets, say("WHO's laboratory file"), list(names)).rename(
+        columns=names
     )
+    table[["evaluated", "tests_done"]] = table[["evaluated", "tests_done"]].where(lambda n: n > 0)
+    return table.assign(rdt_positivity=table["tests_positive"] / table["tests_done"])
+
+
+def reported_counts(testing: pd.DataFrame, data: Dataset) -> dict[str, list[ReportedCounts]]:
+    """Each country's tests in every year of `read_testing`, and those evaluated in this one."""
+    found: dict[str, list[ReportedCounts]] = {code: [] for code in data.codes}
+    for (code, year), row in testing.sort_index().iterrows():
+        if code in found and row[["tests_positive", "tests_done"]].notna().all():
+            counts = row[["tests_positive", "tests_done"]].tolist()
+            found[code].append(ReportedCounts("positivity", counts[0], counts[1], int(year)))
+        if code in found and year == data.year and pd.notna(row["evaluated"]):
+            found[code].append(
+                ReportedCounts(
+                    "evaluated", data.inputs(code)[0], float(row["evaluated"]), int(year)
+                )
+            )
+    return found
+
+
+def read_children(sheets: list[Sheet], data: Dataset) -> dict[str, float]:
+    """Under-15s' share of each country's notifications, where the file gives ages."""
+    ages = ["newrel_m014", "newrel_f014"]
+    if find_header(sheets, ages) is None:
+        return {}
+    table = _by_country_and_year(sheets, say("WHO's notification file"), [*ages, "c_newinc"])
+    table = table.reindex([(code, data.year) for code in data.codes]).droplevel("year")
+    shares = table[ages].sum(axis=1, min_count=1) / table["c_newinc"].replace(0, np.nan)
+    return shares.dropna().round(4).to_dict()
 
 
 def _by_country_and_year(sheets: list[Sheet], what: Message, counts: list[str]) -> pd.DataFrame:

@@ -6,9 +6,10 @@ The Stan twin is stan/functions/cascade.stan.
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import ClassVar
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import expit, ndtr
 
 from tbdx_core.base.arrays import Array, Draws
 from tbdx_core.base.messages import say
@@ -17,6 +18,7 @@ from tbdx_core.diagnosis.model.practice import Practice, SputumTest
 from tbdx_core.diagnosis.model.priors import UNCERTAIN, Priors
 from tbdx_core.diagnosis.model.roc import ClinicalStep, RocCurve, Unconfirmed
 from tbdx_core.diagnosis.model.scenarios import TODAY, Levers
+from tbdx_core.diagnosis.model.spectrum import Spectrum
 
 # What a fit draws: the uncertain parameters, then the area's clinical threshold.
 FITTED_LABELS = {p.name: p.label for p in UNCERTAIN} | {"threshold": say("Readiness to diagnose")}
@@ -34,6 +36,11 @@ class Outcome(IntEnum):
     CLEARED = 5
 
 
+# Under a learned prevalence, arrays of outcomes have one more row: the part of CLINICAL_TRUE that
+# culture would find, which is what an audit counts.
+CULTURE_POSITIVE = len(Outcome)
+
+
 @dataclass(frozen=True)
 class Model:
     """Draws of the parameters, by name, with the values that a fit holds fixed."""
@@ -41,6 +48,15 @@ class Model:
     draws: Mapping[str, Draws]
     priors: Priors
     prevalence: Draws | float
+    spectrum: Spectrum | None = None  # only where prevalence is learned
+
+    FORM_DRAWS: ClassVar = ("log_odds", "gamma", "is_diluted")
+
+    @classmethod
+    def learned(cls, draws: Mapping[str, Draws], priors: Priors) -> "Model":
+        """`draws` also has FORM_DRAWS: the log odds of TB, and what `Spectrum.at` takes."""
+        spectrum = Spectrum.at(*(draws[name] for name in cls.FORM_DRAWS))
+        return cls(draws, priors, expit(draws["log_odds"]), spectrum)
 
     @property
     def curve(self) -> RocCurve:
@@ -77,7 +93,8 @@ def first_test(model: Model, areas: Notifications, levers: Levers = TODAY) -> Fi
 
     With prevalence p, in each stratum of test and HIV status,
     p·(1 − untested)·sensitivity·(1 − culture_negative) are rightly confirmed, and
-    (1 − p)·(1 − untested)·(1 − specificity) wrongly. The rest are `unconfirmed`.
+    (1 − p)·(1 − untested)·(1 − specificity) wrongly. The rest are `unconfirmed`, but for those
+    whom a `Spectrum` keeps from clinicians. It also lowers 1 − specificity.
     """
     practice = levers.applied_to(practice_today(model, areas))
     draws, tested = model.draws, 1 - practice.untested
@@ -92,16 +109,47 @@ def first_test(model: Model, areas: Notifications, levers: Levers = TODAY) -> Fi
             (test.sensitivity_hiv_neg, 1 - areas.hiv_share, 0.0),
             (test.sensitivity_hiv_pos, areas.hiv_share, draws["hiv_shift"]),
         )
+        rate, clinic_like, exposure = _without_tb(model, test)
         for sensitivity, status_share, status_shift in statuses:
             with_tb = test_share * status_share * model.prevalence
             without_tb = test_share * status_share * (1 - model.prevalence)
             found = with_tb * (tested * sensitivity * (1 - draws["culture_negative"]))
-            mistaken = without_tb * (tested * (1 - test.specificity))
-            true_positive, false_positive = true_positive + found, false_positive + mistaken
+            mistaken = without_tb * (tested * rate)
+            true_positive = true_positive + found
+            false_positive = false_positive + _times(mistaken, exposure)
+            left = _times(without_tb - mistaken, clinic_like)
             unconfirmed.append(
-                Unconfirmed(with_tb - found, without_tb - mistaken, test_shift + status_shift)
+                Unconfirmed(with_tb - found, left, test_shift + status_shift, with_tb)
             )
     return FirstTest(true_positive, false_positive, unconfirmed)
+
+
+def _without_tb(model: Model, test: SputumTest) -> tuple[Draws | float, Draws | None, Draws | None]:
+    """The test's false-positive rate, then a spectrum's `clinic_like` and `exposure`."""
+    if spectrum := model.spectrum:
+        rate = spectrum.among_clinic_like(1 - test.specificity)
+        return rate, spectrum.clinic_like, spectrum.exposure
+    return 1 - test.specificity, None, None
+
+
+def _times(values: Draws | float, factor: Draws | None) -> Draws:
+    return np.asarray(values) if factor is None else values * factor
+
+
+def positive_shares(model: Model, areas: Notifications) -> tuple[Draws, Draws]:
+    """The share of rapid tests that are positive, and of everyone who is confirmed: (area, draw).
+
+    As `first_test` with the strata added up first, which is quicker for thousands of proposals.
+    """
+    practice, positive = practice_today(model, areas), []
+    with_tb = model.prevalence * (1 - model.draws["culture_negative"])
+    for test in (practice.smear, practice.rdt):
+        rate, _, exposure = _without_tb(model, test)
+        with_hiv = test.sensitivity_hiv_pos - test.sensitivity_hiv_neg
+        found = with_tb * (test.sensitivity_hiv_neg + areas.hiv_share * with_hiv)
+        positive.append(found + _times((1 - model.prevalence) * rate, exposure))
+    smear, rdt = positive
+    return rdt, (1 - practice.untested) * (smear + areas.rdt_share * (rdt - smear))
 
 
 def clinical_step(model: Model, areas: Notifications) -> ClinicalStep:
@@ -118,7 +166,10 @@ def cascade(model: Model, areas: Notifications, levers: Levers = TODAY) -> Array
     first = first_test(model, areas, levers)
     practice = levers.applied_to(practice_today(model, areas))
     shares = np.zeros(
-        (len(Outcome), *np.broadcast(first.confirmed, model.draws["threshold"]).shape)
+        (
+            len(Outcome) + bool(model.spectrum),
+            *np.broadcast(first.confirmed, model.draws["threshold"]).shape,
+        )
     )
     shares[Outcome.CONFIRMED_TRUE] = first.true_positive
     shares[Outcome.CONFIRMED_FALSE] = first.false_positive
@@ -130,6 +181,11 @@ def cascade(model: Model, areas: Notifications, levers: Levers = TODAY) -> Array
         shares[Outcome.CLINICAL_FALSE] += stratum.without_tb * false_positive_rate
         shares[Outcome.MISSED] += stratum.with_tb * (1 - sensitivity)
         shares[Outcome.CLEARED] += stratum.without_tb * (1 - false_positive_rate)
+        if model.spectrum:
+            culture_negative = stratum.all_with_tb * model.draws["culture_negative"]
+            shares[CULTURE_POSITIVE] += (stratum.with_tb - culture_negative) * sensitivity
+    if model.spectrum:  # with those whom no clinician would have diagnosed
+        shares[Outcome.CLEARED] = 1 - shares[: Outcome.CLEARED].sum(axis=0)
     return shares
 
 
@@ -147,4 +203,6 @@ def people_under(levers: Levers, model: Model, areas: Notifications, today: Arra
 
     It is the outcome's share under `levers`, times the number evaluated today.
     """
-    return today if levers == TODAY else cascade(model, areas, levers) * today.sum(axis=0)
+    if levers == TODAY:
+        return today
+    return cascade(model, areas, levers) * today[: len(Outcome)].sum(axis=0)

@@ -53,10 +53,18 @@ class Setting:
     specificity: Array | float
     curve: RocCurve
     untested: float = 0.0
+    # Ours: of the unconfirmed without TB, the share that a clinician might diagnose.
+    clinic_like: Array | float = 1.0
 
     @property
     def lowest_confirmed(self) -> Array:
-        """The confirmed share when everyone without a positive test is diagnosed clinically.
+        """The confirmed share when clinicians diagnose everyone that they might."""
+        unconfirmed = (1 - self.prevalence) * (1 - (1 - self.untested) * (1 - self.specificity))
+        return self.positive / (1 - unconfirmed * (1 - self.clinic_like))
+
+    @property
+    def positive(self) -> Array:
+        """The share of everyone who is confirmed.
 
         With prevalence p, it is (1 − untested)·(p·sensitivity + (1 − p)·(1 − specificity)).
         """
@@ -77,7 +85,8 @@ class Setting:
         scale = _odds(np.clip(self.confirmed, 1e-12, 1 - 1e-12)) / (
             1 - self.specificity + omega * self.sensitivity
         )
-        return scale * (self.specificity + lam), scale * omega * (1 - self.sensitivity + lam)
+        u = scale * (self.specificity + lam) * self.clinic_like
+        return u, scale * omega * (1 - self.sensitivity + lam)
 
 
 @dataclass(frozen=True)
@@ -113,12 +122,14 @@ def error_rates(setting: Setting, tolerance: float = EXACTLY) -> ErrorRates:
     omega = _odds(setting.prevalence)
     odds_if_confirmed = omega * first_test(0)
     odds_if_unconfirmed = omega * first_test(_odds(setting.untested) + 1)
-    odds_if_clinical = odds_if_unconfirmed * ndtr(z_tb) / ndtr(z)  # σ²(0)
-    odds_if_cleared = odds_if_unconfirmed * ndtr(-z_tb) / ndtr(-z)  # σ²(1)
+    mistaken = setting.clinic_like * ndtr(z)
+    spared = setting.clinic_like * ndtr(-z) + (1 - setting.clinic_like)
+    odds_if_clinical = odds_if_unconfirmed * ndtr(z_tb) / mistaken  # σ²(0)
+    odds_if_cleared = odds_if_unconfirmed * ndtr(-z_tb) / spared  # σ²(1)
     return ErrorRates(
         possible=np.broadcast_to(setting.confirmed > setting.lowest_confirmed, z.shape),
         clinical_sensitivity=ndtr(z_tb),
-        clinical_specificity=ndtr(-z),
+        clinical_specificity=spared,
         fdr=setting.confirmed / (1 + odds_if_confirmed)
         + (1 - setting.confirmed) / (1 + odds_if_clinical),
         false_omission_rate=odds_if_cleared / (1 + odds_if_cleared),

@@ -7,7 +7,7 @@ import numpy as np
 
 from tbdx_core.base.arrays import Array, Draws
 from tbdx_core.base.messages import Text, say
-from tbdx_core.diagnosis.model.cascade import Outcome
+from tbdx_core.diagnosis.model.cascade import CULTURE_POSITIVE, Outcome
 
 _CONFIRMED_TRUE, _CONFIRMED_FALSE = (Outcome.CONFIRMED_TRUE,), (Outcome.CONFIRMED_FALSE,)
 _CLINICAL_TRUE, _CLINICAL_FALSE = (Outcome.CLINICAL_TRUE,), (Outcome.CLINICAL_FALSE,)
@@ -21,14 +21,14 @@ class Measure:
     name: str
     label: Text  # in plain words
     term: Text  # as the paper would say it
-    counted: tuple[Outcome, ...]
+    counted: tuple[int, ...]
     among: tuple[Outcome, ...] = ()
 
     @property
     def kind(self) -> Literal["count", "share", "ratio"]:
         if not self.among:
             return "count"
-        return "share" if set(self.counted) <= set(self.among) else "ratio"
+        return "share" if set(self.counted) <= {*self.among, CULTURE_POSITIVE} else "ratio"
 
     def counts(self, people: Array) -> tuple[Draws, ...]:
         """The count, or the two counts, that this measure is made of. Counts add across areas.
@@ -158,4 +158,18 @@ _MEASURES = (
         _CLINICAL_FALSE,
     ),
 )
-MEASURES = {measure.name: measure for measure in _MEASURES}
+# Reported only where prevalence is learned.
+_LEARNED = (
+    Measure(
+        "prevalence", say("People evaluated who have TB"), say("prevalence"), _TP + _FN, _EVERYONE
+    ),
+    Measure(
+        "clinical_culture_positive",
+        say("Clinical diagnoses that are culture-positive TB"),
+        say("culture-positive share of clinical diagnoses"),
+        (CULTURE_POSITIVE,),
+        _CLINICAL_TRUE + _CLINICAL_FALSE,
+    ),
+)
+PAPERS_MEASURES = tuple(measure.name for measure in _MEASURES)
+MEASURES = {measure.name: measure for measure in (*_MEASURES, *_LEARNED)}

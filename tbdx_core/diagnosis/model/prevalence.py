@@ -1,9 +1,9 @@
-"""What to do when prevalence is unknown: mix the paper's levels, or read it from testing data."""
+"""What to do when prevalence is unknown: mix the paper's levels."""
 
 import numpy as np
 from scipy.special import logit, ndtr
 
-from tbdx_core.base.arrays import Array, Draws, Indices
+from tbdx_core.base.arrays import Array, Indices
 
 LEVELS = tuple(percent / 100 for percent in range(5, 55, 5))
 BASE_CASE = 0.25
@@ -24,11 +24,3 @@ def level_weights() -> Array:
 def draws_per_level(draws: int) -> Indices:
     """draws·weight, (level,), rounded so that they add up to `draws`."""
     return np.diff(np.rint(np.cumsum(level_weights()) * draws), prepend=0).astype(np.intp)
-
-
-def prevalence_giving(positivity: Draws | float, sensitivity: Draws, specificity: Draws) -> Draws:
-    """Invert positivity = p·sensitivity + (1 − p)·(1 − specificity), for each draw.
-
-    The answer may fall outside 0–1.
-    """
-    return (positivity - (1 - specificity)) / np.maximum(sensitivity - (1 - specificity), 1e-6)

@@ -17,7 +17,7 @@ from tbdx_core.base.arrays import Array, Draws
 from tbdx_core.diagnosis.model.cascade import Model, clinical_step, first_test
 from tbdx_core.diagnosis.model.notifications import Notifications
 from tbdx_core.diagnosis.model.priors import UNCERTAIN, Priors
-from tbdx_core.diagnosis.model.roc import ROUGHLY, density
+from tbdx_core.diagnosis.model.roc import ROUGHLY, ClinicalStep, density
 from tbdx_core.diagnosis.model.weights import effective_draws, resample
 
 DRAWS = 1000
@@ -41,7 +41,7 @@ def refit(areas: Notifications, prevalence: float, priors: Priors, seed: int) ->
     """
     proposed = priors.at(prior_scores(seed))
     step = clinical_step(Model(proposed, priors, prevalence), areas)
-    confirmed, share = 1 - step.everyone, _confirmed_shares(areas, seed)
+    confirmed, share = 1 - step.everyone, confirmed_shares(areas, seed)
     clinical = confirmed * (1 - share) / share
     reachable = clinical < step.everyone
     threshold = step.threshold_for(np.where(reachable, clinical, step.everyone / 2), ROUGHLY)
@@ -61,13 +61,18 @@ def refit(areas: Notifications, prevalence: float, priors: Priors, seed: int) ->
     return Refit(draws, effective)
 
 
-def with_thresholds(model: Model, areas: Notifications) -> Model:
+def with_thresholds(model: Model, areas: Notifications, share: Draws | None = None) -> Model:
     """With the thresholds, (area, draw), that come nearest to each area's confirmed share f.
 
-    They solve k(x) = c·(1 − f) / f, as in `refit`, but the draws are not reweighted.
+    They solve k(x) = c·(1 − f) / f, as in `refit`, but the draws are not reweighted. By default, f
+    is the same in every draw.
     """
-    step, share = clinical_step(model, areas), areas.likely_confirmed_share
-    clinical = np.minimum((1 - step.everyone) * (1 - share) / share, _NEARLY_ALL * step.everyone)
+    first, share = (
+        first_test(model, areas),
+        areas.likely_confirmed_share if share is None else share,
+    )
+    step = ClinicalStep(first.unconfirmed, model.curve)
+    clinical = np.minimum(first.confirmed * (1 - share) / share, _NEARLY_ALL * step.everyone)
     return replace(model, draws={**model.draws, "threshold": step.threshold_for(clinical, ROUGHLY)})
 
 
@@ -90,7 +95,7 @@ def prior_scores(seed: int) -> Array:
     return np.hstack([half, -half])
 
 
-def _confirmed_shares(areas: Notifications, seed: int) -> Draws:
+def confirmed_shares(areas: Notifications, seed: int) -> Draws:
     """f ~ Beta(confirmed + 1, clinical + 1), as (area, draw)."""
     counts = np.hstack([areas.confirmed, areas.clinical]).astype(int).tolist()
     return np.array([_likelihood_draws(seed, *pair) for pair in counts])

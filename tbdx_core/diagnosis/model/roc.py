@@ -34,6 +34,7 @@ class Unconfirmed:
     with_tb: Draws
     without_tb: Draws
     shift: Draws | float = 0.0
+    all_with_tb: Draws | float = 0.0  # in the stratum, confirmed or not
 
 
 class ClinicalStep:

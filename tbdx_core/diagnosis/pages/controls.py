@@ -13,7 +13,7 @@ from tbdx_core.base.messages import (
 )
 from tbdx_core.base.quantity import Quantity
 from tbdx_core.diagnosis.analysis.view import View
-from tbdx_core.diagnosis.model.measures import MEASURES
+from tbdx_core.diagnosis.model.measures import MEASURES, PAPERS_MEASURES
 from tbdx_core.diagnosis.pages.state import bind, change
 from tbdx_core.display.wording import labelling
 
@@ -65,6 +65,7 @@ def measure_choice(label: Text, value: str, edit: Edit[str]) -> None:
         {
             name: say("{label} ({term})", label=each.label, term=each.term)
             for name, each in MEASURES.items()
+            if name in PAPERS_MEASURES
         },
         value,
         edit,

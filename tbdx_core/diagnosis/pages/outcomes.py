@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from tbdx_core.base.interval import Estimate
 from tbdx_core.base.messages import Message, Number, plural, say
@@ -11,6 +12,7 @@ from tbdx_core.diagnosis.analysis.tables import estimates_table, inputs_table
 from tbdx_core.diagnosis.charts.flow import FLOW_MEASURES, flow, icon_array
 from tbdx_core.diagnosis.reports import key_messages
 from tbdx_core.diagnosis.reports.measures import with_term, write
+from tbdx_core.diagnosis.reports.outside_checks import many_children
 from tbdx_core.diagnosis.reports.sentences import prevalence_caveat
 from tbdx_core.display.numbers import share, whole
 from tbdx_core.widgets import blocks, exhibits
@@ -62,13 +64,12 @@ _HUNDREDS = {
 }
 
 
-def answer(results: Estimates, area: str) -> None:
+def answer(results: Estimates, area: str) -> DeltaGenerator:
+    """Returns the place for the second answer."""
     blocks.headline(key_messages.answer(results, area), prevalence_caveat(results.settings))
     warnings(results, area)
-    with st.container():  # one element either way, so that the charts below keep their places
-        blocks.cards(key_messages.headline_figures(results, area))
-        if contrary := key_messages.contrary_evidence(results.settings, area):
-            blocks.notice(contrary, "info")
+    blocks.cards(key_messages.headline_figures(results, area))
+    return st.container(key="other-answer-place")
 
 
 def warnings(results: Estimates, area: str) -> None:
@@ -85,7 +86,7 @@ def flow_to_outcomes(results: Estimates, area: str) -> None:
         say("What becomes of the people evaluated"),
         say(
             "Of the wrong diagnoses, {share} are made clinically, without a positive test. The "
-            "number evaluated follows from the assumed prevalence.",
+            "number evaluated follows from the prevalence.",
             share=clinical,
         ),
     )
@@ -102,6 +103,9 @@ def flow_to_outcomes(results: Estimates, area: str) -> None:
 
 
 def hundred_people(results: Estimates, area: str) -> None:
+    with st.container():  # one element either way, so that the charts keep their places
+        if children := many_children(results.data, area):
+            blocks.notice(children, "info")
     found = results.of(area, "sensitivity")
     shares = (results.of(area, "fdr"), Estimate(1 - found.centre, 1 - found.hi, 1 - found.lo))
     for column, (measure, words), part in zip(

@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 from markupsafe import Markup
 
-from tbdx_core.base.messages import Text, say
+from tbdx_core.base.messages import Text, joined, say
 from tbdx_core.diagnosis.analysis.estimates import Estimates, estimates
 from tbdx_core.diagnosis.analysis.harm import HARM_WEIGHT, break_even, harm_table, net_harm
 from tbdx_core.diagnosis.analysis.tables import comparison_table, scenario_table
@@ -25,6 +25,7 @@ from tbdx_core.diagnosis.reports.measures import (
     with_term,
     write,
 )
+from tbdx_core.diagnosis.reports.outside_checks import rapid_test_check
 from tbdx_core.diagnosis.reports.sentences import (
     ERRORS,
     break_even_words,
@@ -160,7 +161,7 @@ def full_table(view: View, results: Estimates) -> None:
     )
     exhibits.csv_download(lambda: scenario_table(results, [area], _TABLE_3), "scenario")
     if view.settings.levers["rdt_scale_up"]:
-        blocks.small(rapid_test_finding(view.settings, area))
+        blocks.small(joined([rapid_test_finding(view.settings, area), rapid_test_check()]))
 
 
 def side_by_side(view: View) -> None:

@@ -9,6 +9,7 @@ from tbdx_core.diagnosis.analysis.trends import trend
 from tbdx_core.diagnosis.analysis.view import View
 from tbdx_core.diagnosis.charts import lines
 from tbdx_core.diagnosis.reports.measures import with_term, write_rows
+from tbdx_core.diagnosis.store.learned import shared_fit
 from tbdx_core.display.wording import tr
 from tbdx_core.widgets import blocks, exhibits
 
@@ -61,6 +62,13 @@ def by_year(view: View) -> None:
     blocks.small(
         say("Every year uses the same assumptions, although prevalence may well have changed.")
     )
+    if view.settings.is_learned and view.settings.dataset.is_countries:
+        blocks.small(
+            say(
+                "Each country keeps the prevalence that was learned for {year}.",
+                year=shared_fit().year,
+            )
+        )
     for column, measures in zip(st.columns(2), (_ERRORS, _RATES), strict=True):
         with column:
             exhibits.chart(

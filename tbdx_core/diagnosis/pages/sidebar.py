@@ -1,14 +1,13 @@
 """The sidebar: the area and year, the assumptions, and what can be taken away."""
 
-from functools import partial
+from dataclasses import replace
 
 import streamlit as st
 
 from tbdx_core.base.messages import say
-from tbdx_core.base.quantity import percentage
 from tbdx_core.diagnosis.analysis.rates import roc_points
 from tbdx_core.diagnosis.analysis.saved import save
-from tbdx_core.diagnosis.analysis.suggestions import suggestions
+from tbdx_core.diagnosis.analysis.settings import LEARNED_PREVALENCE, UNCERTAIN_PREVALENCE
 from tbdx_core.diagnosis.analysis.tables import all_tables
 from tbdx_core.diagnosis.analysis.view import View
 from tbdx_core.diagnosis.charts.rates import assumed_roc
@@ -24,7 +23,6 @@ from tbdx_core.diagnosis.model.priors import (
 )
 from tbdx_core.diagnosis.pages import controls
 from tbdx_core.diagnosis.reports.brief import brief
-from tbdx_core.diagnosis.reports.sentences import suggestion_words
 from tbdx_core.display.downloads import workbook
 from tbdx_core.display.wording import tr
 from tbdx_core.widgets import blocks, exhibits
@@ -87,29 +85,29 @@ def _place_and_time(view: View) -> None:
 
 
 def _prevalence(view: View) -> None:
-    def set_to(view: View, prevalence: float | None) -> View:
+    def choose(view: View, way: str) -> View:
+        given = {"published": BASE_CASE, "own": view.settings.prevalence or BASE_CASE}.get(way, way)
+        return replace(set_to(view, given), sets_prevalence=way == "own")
+
+    def set_to(view: View, prevalence: float | str) -> View:
         return view.with_settings(view.settings.with_prevalence(prevalence))
 
-    chosen = view.settings.prevalence
-    controls.slider(PREVALENCE, chosen or BASE_CASE, set_to, disabled=chosen is None)
-    controls.toggle(
-        say("Prevalence is uncertain"),
-        chosen is None,
-        lambda view, is_on: set_to(view, None if is_on else BASE_CASE),
+    setting = view.settings.prevalence_setting
+    is_published = setting == BASE_CASE and not view.sets_prevalence
+    controls.choice(
+        say("Prevalence"),
+        _WAYS,
+        setting if isinstance(setting, str) else "published" if is_published else "own",
+        choose,
         help=tr(
-            "Mix all levels from 5% to 50%, weighted as in published studies. The intervals widen "
-            "to include the largest unknown."
+            "The share of the people evaluated who have TB. The paper assumes 25%. Testing data "
+            "suggest a value for each area, by our own extension. Unknown mixes all levels from 5% "
+            "to 50%, weighted as in published studies."
         ),
     )
-    for number, hint in enumerate(suggestions(view.settings, view.area)):
-        blocks.small(suggestion_words(hint))
-        if hint.setting:
-            use = partial(set_to, prevalence=hint.setting)
-            controls.action(
-                say("Use {prevalence}", prevalence=percentage(hint.setting)),
-                use,
-                key=f"suggestion-{number}",
-            )
+    with st.container():  # one element either way, so that the widgets below keep their places
+        if view.settings.prevalence:
+            controls.slider(PREVALENCE, view.settings.prevalence, set_to)
 
 
 def _other_priors(view: View) -> None:
@@ -150,3 +148,11 @@ def _take_away(view: View) -> None:
         persist_state="session",
         help=tr("Semicolons and decimal commas, for Excel in French, Spanish or Portuguese."),
     )
+
+
+_WAYS = {
+    "published": say("As published"),
+    LEARNED_PREVALENCE: say("From testing data"),
+    "own": say("My own value"),
+    UNCERTAIN_PREVALENCE: say("Unknown"),
+}

@@ -13,7 +13,6 @@ from tbdx_core.diagnosis.analysis.estimates import Estimates, estimates
 from tbdx_core.diagnosis.analysis.posterior import DrawsSource
 from tbdx_core.diagnosis.analysis.sensitivity import prcc_table, tornado_table
 from tbdx_core.diagnosis.analysis.settings import Settings
-from tbdx_core.diagnosis.analysis.suggestions import suggestions
 from tbdx_core.diagnosis.analysis.tables import across_prevalence, comparison_table
 from tbdx_core.diagnosis.inputs.dataset import Dataset
 from tbdx_core.diagnosis.inputs.flags import Flag
@@ -21,6 +20,9 @@ from tbdx_core.diagnosis.model.priors import PARAMETERS
 from tbdx_core.diagnosis.model.scenarios import PRESETS, TODAY, Levers
 from tbdx_core.diagnosis.reports import key_messages, method_notes, sentences
 from tbdx_core.diagnosis.reports.measures import FLOW_ENDS, colour, with_term, write, write_rows
+from tbdx_core.diagnosis.reports.outside_checks import many_children
+from tbdx_core.diagnosis.reports.two_answers import other_answer
+from tbdx_core.diagnosis.store.learned import has_shared_fit
 from tbdx_core.display.markup import cards_html, table_html
 from tbdx_core.display.numbers import count, share, whole
 
@@ -48,6 +50,7 @@ def brief(settings: Settings, area: str, pins: tuple[Levers, ...] = ()) -> str:
         answer=key_messages.answer(today, area),
         caveat=sentences.prevalence_caveat(settings),
         cautions=key_messages.cautions(today, area),
+        other_answer=other_answer(settings, area) if has_shared_fit() else [],
         cards=cards_html(key_messages.headline_figures(today, area)),
         key_messages=_key_messages(settings, area, levels),
         evaluated=count(evaluated),
@@ -81,7 +84,7 @@ def brief(settings: Settings, area: str, pins: tuple[Levers, ...] = ()) -> str:
             (sentences.set_to(p, settings.priors[p.name]) for p in PARAMETERS.values()), "; "
         ),
         source=sentences.draws_source(today, area),
-        is_shipped=today.sources(area) == [DrawsSource.SHIPPED],
+        is_shipped=today.sources(area) in ([DrawsSource.SHIPPED], [DrawsSource.LEARNED]),
         limits=method_notes.LIMITS,
         credit=joined(
             [method_notes.INDEPENDENT, say("Method: {citation}", citation=method_notes.PAPER)]
@@ -93,12 +96,7 @@ def _key_messages(settings: Settings, area: str, levels: pd.DataFrame) -> list[T
     today = estimates(settings.today, area)
     wrong = levels[levels["measure"] == "fdr"]
     lowest, *_, highest = write_rows(wrong)
-    hints = [
-        say("A hint from testing data: {hint}", hint=sentences.suggestion_words(hint))
-        for hint in suggestions(settings, area)
-        if hint.prevalence
-    ]
-    contrary = key_messages.contrary_evidence(settings, area)
+
     return [
         say(
             "Of all diagnoses, {wrong} are estimated to be wrong. Of those, {clinical} were made "
@@ -114,7 +112,7 @@ def _key_messages(settings: Settings, area: str, levels: pd.DataFrame) -> list[T
             high=_LEVELS_SHOWN[-1],
             at_high=highest,
         ),
-        *([contrary] if contrary else hints),
+        *filter(None, [many_children(settings.data, area)]),
         key_messages.what_matters_most(
             prcc_table(settings.today, area, ["false_positive"]),
             tornado_table(settings.today, area, "false_positive"),

@@ -5,18 +5,14 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from tbdx_core.base.messages import Message, Phrase, Text, first_few, joined, listed, plural, say
-from tbdx_core.base.quantity import percentage
-from tbdx_core.diagnosis.analysis.estimates import Estimates, estimates
-from tbdx_core.diagnosis.analysis.posterior import MANY_AREAS
-from tbdx_core.diagnosis.analysis.settings import Settings
-from tbdx_core.diagnosis.analysis.suggestions import contrary_prevalences
+from tbdx_core.base.messages import Message, Text, first_few, joined, listed, plural, say
+from tbdx_core.diagnosis.analysis.estimates import Estimates
 from tbdx_core.diagnosis.model.measures import MEASURES
 from tbdx_core.diagnosis.model.priors import PARAMETERS
 from tbdx_core.diagnosis.reports.measures import card, marked
 from tbdx_core.diagnosis.reports.sentences import where_and_when
 from tbdx_core.display.markup import Card, emphasis
-from tbdx_core.display.numbers import count, people
+from tbdx_core.display.numbers import people
 
 _NOTICEABLE_SHARE = 0.01  # of a group's diagnoses, in flagged members
 _WEAK_CORRELATION = 0.2
@@ -95,30 +91,6 @@ def cautions(results: Estimates, area: str) -> list[Caution]:
             )
         )
     return found
-
-
-def contrary_evidence(settings: Settings, area: str) -> Phrase | None:
-    """What the answer would be, where an area's own testing data point to another prevalence."""
-    levels = contrary_prevalences(settings, area)
-    if not (levels and settings.prevalence):
-        return None
-    opening = emphasis(
-        say(
-            "Testing data here point to a prevalence of {suggested}, not the {assumed} assumed.",
-            suggested=listed(map(percentage, levels), "or"),
-            assumed=percentage(settings.prevalence),
-        )
-    )
-    is_quick = len(settings.data.members(area)) <= MANY_AREAS  # or refits would hold up the page
-    refits = [estimates(settings.today.with_prevalence(each), area) for each in levels if is_quick]
-    figures: Text = ""
-    if refits and not any(found.is_serious for each in refits for found in cautions(each, area)):
-        wrong = listed((count(each.of(area, "false_positive")) for each in refits), "or")
-        figures = say("That would mean {number} wrong diagnoses.", number=wrong)
-    advice = say(
-        "Such data can be incomplete, so quote any figure with the prevalence that it assumes."
-    )
-    return joined([opening, figures, advice])
 
 
 def what_matters_most(prcc: pd.DataFrame, tornado: pd.DataFrame) -> Message:

@@ -25,15 +25,16 @@ IN_PLAIN_WORDS = (
     say(
         "Notifications do. If we know what share of the people evaluated have TB, then the split "
         "between confirmed and clinical diagnoses shows how readily, and so how many diagnoses are "
-        "wrong and how many people are missed. That share, the prevalence, has to be assumed."
+        "wrong and how many people are missed. That share, the prevalence, has to be assumed or "
+        "learned from testing data."
     ),
 )
 
 LIMITS = (
     say(
-        "Prevalence among people evaluated is assumed. The intervals leave out its uncertainty "
-        "unless "
-        "it is set to uncertain."
+        "The paper assumes the prevalence among people evaluated, and its intervals leave out that "
+        "uncertainty. Learning it from testing data is our own extension, which rests on noisy "
+        "reports and is not peer reviewed."
     ),
     say(
         "The priors are reconstructed, partly by calibration to the paper's results, and values "
@@ -85,6 +86,13 @@ GLOSSARY = {
     say("Evaluated"): say("Checked for pulmonary TB by the health service."),
     say("Prevalence"): say(
         "Here, the share of the people evaluated who have TB, not of the population."
+    ),
+    say("Testing data"): say(
+        "Counts of rapid tests done and positive, and of people evaluated. They hint at the "
+        "prevalence."
+    ),
+    say("Culture audit"): say(
+        "Culturing a run of clinically diagnosed patients, to see how many have TB."
     ),
     say("Confirmed"): say(
         "Diagnosed after a positive smear or rapid test. Tests too can be wrong."

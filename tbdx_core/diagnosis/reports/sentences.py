@@ -11,13 +11,13 @@ from tbdx_core.diagnosis.analysis.estimates import Estimates, estimates
 from tbdx_core.diagnosis.analysis.harm import BreakEven
 from tbdx_core.diagnosis.analysis.posterior import DrawsSource
 from tbdx_core.diagnosis.analysis.settings import Settings
-from tbdx_core.diagnosis.analysis.suggestions import Suggestion
 from tbdx_core.diagnosis.inputs.dataset import ALL, Dataset
 from tbdx_core.diagnosis.model.prevalence import BASE_CASE
 from tbdx_core.diagnosis.model.priors import ASSUMPTIONS, SPECIFICATIONS
 from tbdx_core.diagnosis.model.refit import DEFAULT_SEED
 from tbdx_core.diagnosis.model.scenarios import LEVERS, TODAY, Levers, matching_preset
-from tbdx_core.display.numbers import count, number, people, share, whole
+from tbdx_core.diagnosis.model.spectrum import FORMS, MIXTURE
+from tbdx_core.display.numbers import count, number, people
 
 ERRORS = ("false_positive", "false_negative")
 _GROUPS_AFTER_IN = {
@@ -33,6 +33,10 @@ _SOURCES = {
     DrawsSource.SHIPPED: say("precomputed Stan draws"),
     DrawsSource.REFIT: say("instant refit"),
     DrawsSource.FRESH: say("fresh Stan fit"),
+    DrawsSource.LEARNED: say("testing data"),
+}
+FORM_LABELS = {MIXTURE: say("All three, equally")} | {
+    name: form.label for name, form in FORMS.items()
 }
 _CHANGES = {
     "false_positive": {
@@ -84,7 +88,9 @@ def draws_source(results: Estimates, area: str) -> Phrase:
 
 
 def prevalence_caveat(settings: Settings) -> Phrase:
-    if settings.prevalence is None:
+    if settings.is_learned:
+        assumed = say("Prevalence is learned from testing data, by our own extension of the paper.")
+    elif settings.prevalence is None:
         assumed = say("They allow for any prevalence from 5% to 50% among the people evaluated.")
     else:
         assumed = say(
@@ -101,11 +107,23 @@ def set_to(quantity: Quantity, value: float) -> Message:
 
 def changed_assumptions(settings: Settings) -> list[Text]:
     """Each way in which the assumptions differ from the published analysis."""
-    prevalence = say("Prevalence uncertain")
+    prevalence = (
+        say("Prevalence from testing data") if settings.is_learned else say("Prevalence uncertain")
+    )
     if settings.prevalence:
         prevalence = say("Prevalence {prevalence}", prevalence=percentage(settings.prevalence))
     return [
         *([prevalence] if settings.prevalence != BASE_CASE else []),
+        *([FORM_LABELS[settings.form]] if settings.form != MIXTURE else []),
+        *(
+            say(
+                "Audit in {area}: {positive:,} of {cultured:,}",
+                area=settings.dataset.label(area),
+                positive=audit.positive,
+                cultured=audit.cultured,
+            )
+            for area, audit in settings.audits
+        ),
         *([SPECIFICATIONS[settings.spec].label] if settings.spec != "main" else []),
         *(set_to(ASSUMPTIONS[name], value) for name, value in settings.changes),
         *([say("Seed {seed}", seed=settings.seed)] if settings.seed != DEFAULT_SEED else []),
@@ -182,21 +200,3 @@ def break_even_words(result: BreakEven) -> Message:
         else say("At weights above {weight}")
     )
     return words.of(weight=text)
-
-
-def suggestion_words(hint: Suggestion) -> Message:
-    if hint.evidence == "evaluated":
-        evidence = say("{number} people were reported as evaluated", number=whole(hint.reported))
-    else:
-        evidence = say("{share:.1%} of rapid tests were positive", share=hint.reported)
-    if hint.prevalence is None:
-        return say(
-            "{evidence}, which suggests nothing: {problem}.",
-            evidence=evidence,
-            problem=hint.problem,
-        )
-    return say(
-        "{evidence}, which suggests a prevalence of {prevalence}.",
-        evidence=evidence,
-        prevalence=share(hint.prevalence),
-    )

@@ -6,17 +6,11 @@ import pytest
 from tbdx_core.diagnosis.analysis.estimates import estimates
 from tbdx_core.diagnosis.analysis.harm import break_even, net_harm
 from tbdx_core.diagnosis.analysis.settings import Settings
-from tbdx_core.diagnosis.analysis.suggestions import suggestions
 from tbdx_core.diagnosis.analysis.tables import across_prevalence
 from tbdx_core.diagnosis.analysis.trends import trend
-from tbdx_core.diagnosis.analysis.uploads import read_upload
 from tbdx_core.diagnosis.analysis.view import View
-from tbdx_core.diagnosis.inputs.own.examples import invented_example
 from tbdx_core.diagnosis.model.prevalence import LEVELS, draws_per_level, level_weights
-from tbdx_core.diagnosis.reports.key_messages import contrary_evidence
 from tbdx_core.diagnosis.store.precomputed import shipped
-from tbdx_core.display.numbers import count
-from tbdx_core.tables.reading import frame_sheet
 
 
 def settings(**given):
@@ -38,49 +32,6 @@ def test_uncertain_prevalence_mixes_the_ten_levels(assumptions):
     # Each end level holds more than 2.5% of the weight, so the limits lie within their intervals.
     assert levels["lo"].iloc[-1] < mixed.lo < levels["hi"].iloc[-1]
     assert levels["lo"].iloc[0] < mixed.hi < levels["hi"].iloc[0]
-
-
-def test_indias_rapid_tests_suggest_about_sixteen_percent():
-    hint = suggestions(settings(), "IND")[0]
-    assert (hint.evidence, round(hint.reported, 3)) == ("rdt_positivity", 0.158)
-    assert hint.prevalence.centre == pytest.approx(0.16, abs=0.005)
-
-
-@pytest.mark.parametrize("area", ["MOZ", "COD", "PAK"])
-def test_at_the_suggested_prevalence_the_model_evaluates_as_many_as_were_reported(area):
-    hint = suggestions(settings(), area)[1]
-    found = estimates(settings(prevalence=hint.prevalence.centre), area).of(area, "evaluated")
-    assert found.centre == pytest.approx(hint.reported, rel=0.02)
-
-
-def test_a_groups_suggestion_needs_every_members_count_and_gives_their_sum():
-    table = invented_example()
-    chosen = Settings(read_upload([frame_sheet(table)]).dataset())
-    (hint,) = suggestions(chosen, "ALL")
-    found = estimates(chosen.with_prevalence(hint.prevalence.centre)).of("ALL", "evaluated")
-    assert found.centre == pytest.approx(table["evaluated"].sum(), rel=0.02)
-
-    lacking = read_upload([frame_sheet(table.assign(evaluated=table["evaluated"][1:]))])
-    assert suggestions(Settings(lacking.dataset()), "ALL") == []
-    assert suggestions(Settings(lacking.dataset()), "Lakeside")
-
-
-def test_testing_data_that_contradict_the_assumption_are_shown_with_their_answer():
-    text = contrary_evidence(settings(), "KEN")
-    assert "4% or 9%, not the 25% assumed" in text
-    assert (
-        str(count(estimates(settings(prevalence=0.09), "KEN").of("KEN", "false_positive"))) in text
-    )
-    for agreeing in (0.04, 0.1, "uncertain"):
-        assert contrary_evidence(settings(prevalence=agreeing), "KEN") is None
-    assert contrary_evidence(settings(), "ALL") is None
-
-
-@pytest.mark.parametrize(("area", "why"), [("LKA", "own false positives"), ("GNB", "implausible")])
-def test_implausible_testing_data_suggest_nothing(area, why):
-    (hint,) = suggestions(settings(), area)
-    assert hint.prevalence is None
-    assert why in hint.problem
 
 
 @pytest.mark.parametrize("area", ["ALL", "KEN"])

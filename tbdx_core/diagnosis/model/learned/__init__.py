@@ -1,0 +1,1 @@
+"""Prevalence learned from testing data: our extension, not the paper's."""
