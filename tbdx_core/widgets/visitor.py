@@ -2,6 +2,7 @@
 
 import re
 import secrets
+from collections.abc import Mapping
 from urllib.parse import urlsplit
 
 import streamlit as st
@@ -22,8 +23,20 @@ def runner() -> Runner:
 def require_sign_in() -> None:
     """st.user has this key only where the host has set up Streamlit's sign-in."""
     if st.user.get("is_logged_in") is False:
-        st.button(tr("Sign in to tbdx"), on_click=st.login, type="primary")
+        providers = _providers()
+        for number, name in enumerate(providers):
+            label = tr("Sign in to tbdx")
+            if name and len(providers) > 1:
+                label = tr("Sign in with {provider}", provider=name)
+            st.button(label, f"sign-in-{number}", on_click=st.login, args=(name,), type="primary")
         st.stop()
+
+
+def _providers() -> list[str | None]:
+    """The name of each [auth.NAME] in the host's secrets, and None for one under [auth] itself."""
+    auth = st.secrets.get("auth", {})
+    named = [name for name in auth if isinstance(auth[name], Mapping) and "client_id" in auth[name]]
+    return [None, *named] if "client_id" in auth or not named else [*named]
 
 
 def offer_sign_out() -> None:

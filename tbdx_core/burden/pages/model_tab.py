@@ -5,10 +5,10 @@ chart, cards or a table, the download, and notes.
 """
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import pandas as pd
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from tbdx_core.base.messages import Text, in_english, joined, say
 from tbdx_core.burden.analysis.forms import BurdenFindings
@@ -21,8 +21,11 @@ from tbdx_core.tables.reading import read_sheets
 from tbdx_core.tables.sheet import Sheet
 from tbdx_core.widgets import blocks, exhibits
 
+if TYPE_CHECKING:
+    from streamlit.delta_generator import DeltaGenerator
 
-def controls() -> DeltaGenerator:
+
+def controls() -> "DeltaGenerator":
     """The row for `wants_own_data`, `choose_area` and the like."""
     return st.container(horizontal=True, vertical_alignment="bottom")
 

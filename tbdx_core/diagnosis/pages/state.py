@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from tbdx_core.base.errors import InputError, TbdxError
 from tbdx_core.base.messages import Text, joined, say
@@ -17,6 +16,7 @@ from tbdx_core.diagnosis.analysis.view import View, from_link, link_parameters
 from tbdx_core.jobs.job import State
 from tbdx_core.sampling.stored_fit import StoredFit
 from tbdx_core.widgets import languages
+from tbdx_core.widgets.internals import came_by_back_or_forward
 from tbdx_core.widgets.visitor import runner
 
 Edit = Callable[[View, Any], View]
@@ -89,8 +89,7 @@ def synchronise() -> tuple[View, list[Text]]:
     if "tbdx" not in st.session_state:
         st.session_state["tbdx"] = _Session(*_read_link(dict(given), None))
     session = _session()
-    # Not public in Streamlit. Without it, Back would change the page but leave the settings.
-    if getattr(get_script_run_ctx(), "is_history_navigation", False):
+    if came_by_back_or_forward():
         session.view, session.notices = _read_link(dict(given), session.view)
     view = session.view
     wanted = link_parameters(view) | languages.link_parameter()
