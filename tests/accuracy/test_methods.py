@@ -9,13 +9,21 @@ from scipy.special import expit, logit, ndtri
 
 from tbdx_core.accuracy.analysis.adoption import adopted
 from tbdx_core.accuracy.analysis.findings import Answer
+from tbdx_core.accuracy.model import missing
 from tbdx_core.accuracy.model.composite import composite
 from tbdx_core.accuracy.model.cut_offs import Target
 from tbdx_core.accuracy.model.identifiability import identifiability
 from tbdx_core.accuracy.model.imputation import imputed
-from tbdx_core.accuracy.model.measures import StudyMeasure, measures, pattern_mixture
+from tbdx_core.accuracy.model.measures import StudyMeasure, measures, pattern_mixture, pooled
 from tbdx_core.accuracy.model.missing import AS_NEGATIVE, COMPLETE_CASE, grouped, treated
-from tbdx_core.accuracy.model.patterns import Covariate, Patterns, every_result
+from tbdx_core.accuracy.model.patterns import (
+    ELIGIBLE,
+    INELIGIBLE,
+    VERIFIED,
+    Covariate,
+    Patterns,
+    every_result,
+)
 from tbdx_core.accuracy.model.presets import COMMUNITY, SCREENING
 from tbdx_core.accuracy.model.priors import Prior
 from tbdx_core.accuracy.model.probit import Assumptions, Dependence, LatentClassModel
@@ -48,6 +56,42 @@ def test_complete_case_drops_the_untested_and_negative_fills_them_in(rng):
     )
     assert counts(kept) == {(1, 1): 300, (1, 0): 700, (0, 1): 20, (0, 0): 980}
     assert counts(filled) == {(1, 1): 300, (1, 0): 1200, (0, 1): 20, (0, 0): 4980}
+
+
+def test_who_counts_as_verified_eligible_and_ineligible():
+    rows = [[0, 0, -1], [1, -1, -1], [0, -1, -1], [1, -1, -1], [0, -1, -1]]
+    stated = [-1, -1, -1, INELIGIBLE, ELIGIBLE]
+    patterns = Patterns.of("abc", rows, [1, 2, 4, 8, 16], groups=stated)
+    found = grouped(patterns, ["b", "c"])
+    assert np.bincount(found.groups, found.counts).tolist() == [1, 2 + 16, 4 + 8]
+    assert grouped(patterns, []).groups.tolist() == [VERIFIED] * 5
+
+
+def test_each_method_gives_its_number_of_versions(rng, monkeypatch):
+    monkeypatch.setattr(missing, "IMPUTATIONS", 2)
+    [kept] = treated(SCREENED, missing.MAR, ["culture"], rng)
+    assert counts(kept) == counts(SCREENED)
+    one, other = treated(SCREENED, missing.MICE, ["culture"], rng)
+    assert one.tested.all()
+    assert counts(one) != counts(other)
+    assert len(treated(one, missing.MICE, ["culture"], rng)) == 1
+
+
+def test_imputed_studies_weigh_the_same():
+    key = StudyMeasure("", "prevalence")
+    assert pooled([{key: np.zeros(2)}, {key: np.ones(8)}])[key].tolist() == [0, 0, 1, 1]
+
+
+def test_imputation_uses_covariates_and_pairs_of_results(rng):
+    """c is positive when just one of a and b is, in the first place, and always in the second."""
+    place = Covariate("place", ("x", "y"))
+    rows = [(a, b, level, (a != b) | level) for a in (0, 1) for b in (0, 1) for level in (0, 1)]
+    results = [[a, b, each] for a, b, _, c in rows for each in (c, -1)]
+    levels = np.repeat([level for _, _, level, _ in rows], 2)
+    filled = imputed(Patterns.of("abc", results, [2000, 100] * 8, [place], levels), rng)
+    a, b, c = filled.results.T
+    assert filled.people == 16_800
+    assert filled.counts @ (c != ((a != b) | filled.levels[:, 0])) < 15
 
 
 def test_imputation_follows_the_tested_and_carries_their_uncertainty(rng):

@@ -48,7 +48,7 @@ def test_two_explanations_stand_side_by_side(visit, tmp_path):
     ]
     (file := tmp_path / "study.csv").write_text("\n".join(["a,b,c,d,count", *rows]), "utf-8")
     visitor = visit("accuracy")
-    if not visitor.page.get_by_test_id("stFileUploader").is_visible():  # an earlier job folds it
+    if not visitor.page.get_by_text("1. Bring your study").is_visible():  # an earlier job folds it
         visitor.switch("Set up an analysis")
     visitor.upload("A CSV or Excel table", file)
     expect(visitor.page.get_by_role("radio", name="No preset")).to_be_checked()

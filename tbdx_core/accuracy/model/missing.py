@@ -44,7 +44,10 @@ MAR, MNAR, MICE, AS_NEGATIVE, COMPLETE_CASE = _METHODS = (
         "mnar",
         say("Missing not at random"),
         say("missing not at random"),
-        say("Untested people have less TB than tested people, by factors that you assume."),
+        say(
+            "Untested people have less TB than tested people, and it is harder to find, by factors "
+            "that you assume."
+        ),
         fills_gaps=False,
         keeps_groups=True,
     ),

@@ -62,10 +62,10 @@ def percent(estimate: Estimate) -> Written:
 
 
 def as_typed(share: float) -> float:
-    """Its distance from 0 or 1 has two figures, or one where that is nearly the same."""
+    """Its distance from 0 or 1 has two figures, or one if that is tiny or nearly the same."""
     exact = min(share, 1 - share)
     rough, distance = (float(f"{exact:.{figures}g}") for figures in (1, 2))
-    distance = rough if abs(rough - exact) < 0.02 * exact else distance
+    distance = rough if exact < 0.001 or abs(rough - exact) < 0.02 * exact else distance
     return distance if share < 0.5 else 1 - distance
 
 
