@@ -13,6 +13,7 @@ from tbdx_core.base.messages import (
 )
 from tbdx_core.display.chart_style import Figure
 from tbdx_core.display.downloads import csv_file
+from tbdx_core.widgets.area_map import draw_areas
 from tbdx_core.widgets.plot import plot
 
 SEMICOLONS = "semicolons"  # the sidebar's switch
@@ -24,6 +25,11 @@ def chart(
     """`on_click` is given the code that the clicked point carries."""
     code = plot(figure, str(alt), f"chart-{name}", clickable=on_click is not None)
     if code and on_click:
+        on_click(code)
+
+
+def area_map(content: Mapping[str, Any], alt: Text, on_click: Callable[[str], None]) -> None:
+    if code := draw_areas(content, alt, "area-map"):
         on_click(code)
 
 

@@ -1,12 +1,16 @@
-"""Comparing areas: the map, the ranking, and confirmed against clinical diagnoses (Fig. 1).
+"""Comparing areas: the maps, the ranking, and confirmed against clinical diagnoses (Fig. 1).
 
 Each point carries its area's code as `customdata`, so that a click can open it.
 """
 
+import math
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
-from tbdx_core.base.messages import say
+from tbdx_core.base.messages import Number, say
+from tbdx_core.diagnosis.charts.outlines import Outlines
 from tbdx_core.diagnosis.reports.measures import per_100k
 from tbdx_core.display.chart_style import (
     MUTED,
@@ -46,22 +50,65 @@ _ISLANDS = {
 }
 
 
-def _points(table: pd.DataFrame) -> Trace:
-    warning = np.where(table["warning"] == "", "", "<br>⚠ " + table["warning"])
+def area_points(table: pd.DataFrame) -> Trace:
+    """What a trace needs for hovering and clicking. `table` has area, name, text and warning."""
+    rows = zip(*(table[column].tolist() for column in ("name", "text", "warning")), strict=True)
     return {
-        "customdata": [[code] for code in table["area"]],
-        "hovertext": (
-            "<b>" + table["name"].map(literal) + "</b><br>" + table["text"] + warning
-        ).tolist(),
+        "customdata": [[code] for code in table["area"].tolist()],
+        "hovertext": [
+            f"<b>{literal(name)}</b><br>{text}" + (warning and f"<br>⚠ {warning}")
+            for name, text, warning in rows
+        ],
         "hoverinfo": "text",
     }
+
+
+def _colour_range(table: pd.DataFrame) -> tuple[float, float]:
+    sound = table.loc[table["warning"] == "", "mean"]  # a doubtful outlier must not set the scale
+    scale = sound if len(sound) > 1 else table["mean"]
+    return scale.min(), scale.max()
+
+
+def own_map(
+    table: pd.DataFrame, shapes: Outlines, hue: str, is_share: bool, chosen: str = ""
+) -> dict[str, Any]:
+    """For widgets/area_map.py. `table` has area, name, mean, text and warning, for each shape."""
+    rows = table.set_index("area").loc[shapes.codes]
+    low, high = _colour_range(rows)
+    stops, colours = zip(*shades(hue), strict=True)
+    along = (rows["mean"].to_numpy() - low) / (high - low) if high > low else [stops[1]] * len(rows)
+    channels = np.array([list(bytes.fromhex(colour[1:])) for colour in colours]).T
+    fills = np.array([np.interp(along, stops, each) for each in channels]).T.round().astype("u1")
+    return {
+        "outlines": shapes.drawing,
+        "codes": shapes.codes,
+        "fills": ["#" + fill.tobytes().hex() for fill in fills],
+        "hovers": rows[["name", "text", "warning"]].to_numpy().tolist(),
+        "chosen": chosen,
+        "shades": shades(hue),
+        "ticks": _ticks(low, high, is_share),
+    }
+
+
+def _ticks(low: float, high: float, is_share: bool) -> list[tuple[float, str]]:
+    """Up to five round numbers, each with how far along the scale it lies."""
+    if high - low <= 1e-9 * abs(high):
+        return []
+    power = 10.0 ** math.floor(math.log10((high - low) / 4))
+    step = next(power * each for each in (1, 2, 5, 10) if power * each > (high - low) / 5)
+    decimals = max(0, -math.floor(math.log10(step * (100 if is_share else 1)) + 1e-9))
+    values = step * np.arange(math.ceil(low / step), math.floor(high / step) + 1)
+    form = f".{decimals}%" if is_share else f".{decimals}f"
+    return [
+        ((value - low) / (high - low), whole(value) if step >= 1 else str(Number(value, form)))
+        for value in values.tolist()
+    ]
 
 
 def world_map(table: pd.DataFrame, hue: str, tick_format: str) -> Figure:
     """`table` has area, name, mean, text and warning."""
     islands = table[table["area"].isin(_ISLANDS)]
-    sound = table.loc[table["warning"] == "", "mean"]  # a doubtful outlier must not set the scale
-    scale = sound if len(sound) > 1 else table["mean"]
+    low, high = _colour_range(table)
     traces = [
         {
             "type": "choropleth",
@@ -69,7 +116,7 @@ def world_map(table: pd.DataFrame, hue: str, tick_format: str) -> Figure:
             "z": table["mean"].tolist(),
             "coloraxis": "coloraxis",
             "marker": {"line": {"color": faint(MUTED, 0.7), "width": 0.4}},
-            **_points(table),
+            **area_points(table),
         },
         {
             "type": "scattergeo",
@@ -81,7 +128,7 @@ def world_map(table: pd.DataFrame, hue: str, tick_format: str) -> Figure:
                 "size": 8,
                 "line": {"color": MUTED, "width": 1},
             },
-            **_points(islands),
+            **area_points(islands),
         },
     ]
     return figure(
@@ -100,8 +147,8 @@ def world_map(table: pd.DataFrame, hue: str, tick_format: str) -> Figure:
         },
         coloraxis={
             "colorscale": shades(hue),
-            "cmin": scale.min(),
-            "cmax": scale.max(),
+            "cmin": low,
+            "cmax": high,
             "colorbar": {
                 "orientation": "h",
                 "y": 0,
@@ -131,7 +178,7 @@ def ranking(table: pd.DataFrame, hue: str, tick_format: str, chosen: str = "") -
         "y": list(range(len(table))),
         "marker": {"color": np.where(is_dimmed, faint(hue, 0.35), faint(hue, 0.8)).tolist()},
         "error_x": whiskers(table["mean"], table["lo"], table["hi"]),
-        **_points(table),
+        **area_points(table),
     }
     return figure(
         [bars],
@@ -177,7 +224,7 @@ def confirmed_against_clinical(inputs: pd.DataFrame, per_population: bool) -> Fi
                 "size": (6 + 36 * np.sqrt(total / total.max())).tolist(),
                 "color": faint(ACCENT, 0.55),
             },
-            **_points(inputs.assign(text=text, warning="")),
+            **area_points(inputs.assign(text=text, warning="")),
         },
     ]
     x_title, y_title = say("Confirmed by a test"), say("Diagnosed clinically")

@@ -28,6 +28,7 @@ class NameSource(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Matches:
+    boundaries: Boundaries
     source: NameSource
     gazetteer: Gazetteer
     places: Mapping[str, Place]  # by the area's code
@@ -91,7 +92,9 @@ def match(
     settled = _by_neighbours(gazetteer, areas, places, shared)
     places |= settled
     unmatched = tuple(area for area in areas if area.code not in places)
-    return Matches(source, gazetteer, places, unmatched, tuple(settled), is_users_choice)
+    return Matches(
+        boundaries, source, gazetteer, places, unmatched, tuple(settled), is_users_choice
+    )
 
 
 def _unrivalled(claims: Mapping[Place, list[tuple[int, str]]]) -> dict[str, Place]:

@@ -1,0 +1,26 @@
+"""A map of a user's own areas, as SVG that is recoloured in place.
+
+Plotly would project and build every shape again on each move of a slider, and takes only degrees.
+The browser's half of this is static/area_map.js.
+"""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from streamlit.components.v2 import component
+
+from tbdx_core.base import locations
+from tbdx_core.base.messages import Text
+
+_mount = component(
+    "tbdx_area_map",
+    js=(locations.STATIC / "area_map.js").read_text(encoding="utf-8"),
+    isolate_styles=False,  # it is styled by tbdx.css
+)
+
+
+def draw_areas(content: Mapping[str, Any], alt: Text, key: str) -> str | None:
+    """Returns an area's code in the run that follows a click on it."""
+    data = json.dumps({**content, "alt": str(alt)}, separators=(",", ":"))
+    return _mount(key=key, data={"map": data}, on_clicked_change=lambda: None).clicked
