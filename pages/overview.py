@@ -1,7 +1,7 @@
 """The answer for the world or a group, and how its areas compare."""
 
 from tbdx_core.base.messages import say
-from tbdx_core.diagnosis.pages import learned, outcomes, places, series, shell
+from tbdx_core.diagnosis.pages import learned, outcomes, places, series, shell, standing_out
 from tbdx_core.widgets import blocks, exhibits
 
 with shell.page() as view:
@@ -15,6 +15,7 @@ with shell.page() as view:
 
     blocks.heading(say("Where the errors are"))
     places.compare(view, everywhere, with_map=True)
+    standing_out.show(view, everywhere)
     with beneath:
         learned.second_answer(view)
 

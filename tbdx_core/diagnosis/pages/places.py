@@ -145,7 +145,7 @@ def outcomes_table(results: Estimates, codes: Sequence[str], name: str) -> None:
     """The paper's Table 2."""
     rows = [
         [
-            joined([results.data.label(code), "⚠" if _is_doubtful(results, code) else ""]),
+            joined([results.data.label(code), "⚠" if is_doubtful(results, code) else ""]),
             *(write(results.of(code, measure), measure) for measure in _TABLE_2),
         ]
         for code in codes[:_TABULATED]
@@ -162,7 +162,7 @@ def outcomes_table(results: Estimates, codes: Sequence[str], name: str) -> None:
     exhibits.csv_download(lambda: estimates_table(results, codes), name)
 
 
-def _is_doubtful(results: Estimates, code: str) -> bool:
+def is_doubtful(results: Estimates, code: str) -> bool:
     return code not in results.data.groups and any(flag.is_serious for flag in results.flags(code))
 
 
