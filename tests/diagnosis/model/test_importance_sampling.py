@@ -72,3 +72,15 @@ def test_where_no_threshold_gives_the_confirmed_share_nearly_everyone_is_diagnos
         for name in ("evaluated", "confirmed", "yield")
     )
     assert (diagnosed * everyone - confirmed) / (everyone - confirmed) == pytest.approx(0.99)
+
+
+def test_borderline_conflicts_are_judged_alike_every_time():
+    confirmed = np.arange(1500, 2500)
+    areas = Notifications.of(confirmed, 10_000 - confirmed, [0.1] * 1000, [0.5] * 1000)
+
+    def conflicts():
+        prior_scores.cache_clear()
+        return refit_module.in_conflict(areas, 0.25, PRIORS).sum()
+
+    (found,) = {conflicts() for _ in range(5)}
+    assert 0 < found < 1000

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.optimize import approx_fprime
-from scipy.stats import binom, norm
+from scipy.stats import binom, kstest, norm
 
 from tbdx_core.diagnosis.model import line_sampling
 from tbdx_core.diagnosis.model.cascade import FITTED, Model
@@ -109,3 +109,15 @@ def test_it_adapts_until_enough_draws_count_however_large_the_likelihood():
     area = Notifications.of(30_000, 100_000, 0.1, 0.5)
     _, effective = line_sampling.sample_along_lines(area, PREVALENCE, PRIORS, 1, 1500)
     assert effective >= 1500
+
+
+def test_proposals_have_the_students_distribution_that_their_weights_assume(monkeypatch):
+    lengths = []
+
+    def place(posterior, mode, axes, proposals):
+        lengths.extend((proposals**2).mean(axis=0))
+        return proposals, np.zeros(proposals.shape[1])
+
+    monkeypatch.setattr(line_sampling, "_place_on_lines", place)
+    line_sampling.sample_along_lines(AREA, PREVALENCE, PRIORS, seed=1, count=1)
+    assert kstest(lengths, "f", (len(FITTED), line_sampling._DEGREES_OF_FREEDOM)).pvalue > 0.001
