@@ -6,7 +6,6 @@ from benchmarks.fuzzing import run
 from tbdx_core.diagnosis.charts.outlines import outlines
 from tbdx_core.diagnosis.inputs.boundaries.matching import NamedArea, match
 from tbdx_core.diagnosis.inputs.boundaries.own_map import OwnMap
-from tbdx_core.diagnosis.inputs.boundaries.reading import read_boundaries
 from tests.support.boundaries import DISTRICTS, dhis2_export, geojson, shapefile_parts, zipped
 
 _LEVELS = (
@@ -31,7 +30,7 @@ def samples() -> list[bytes]:
 
 
 def use(content: bytes) -> None:
-    saved = json.dumps(OwnMap("file", read_boundaries(content)).stored, ensure_ascii=False).encode()
+    saved = json.dumps(OwnMap.read("file", content).stored, ensure_ascii=False).encode()
     boundaries = OwnMap.from_stored(json.loads(saved)).boundaries
     for areas in _LEVELS:
         matches = match(boundaries, areas)

@@ -1,5 +1,7 @@
 """A page without a browser, with all its tabs open at once."""
 
+import json
+
 import plotly.graph_objects as go
 from streamlit.testing.v1 import AppTest
 
@@ -29,6 +31,7 @@ class Page:
         monkeypatch.setattr(visitor, "_known_identity", lambda: "local")
         monkeypatch.setattr(exhibits, "lazy_tabs", self._every_tab)
         monkeypatch.setattr(exhibits, "chart", self._chart)
+        monkeypatch.setattr(exhibits, "area_map", self._area_map)
         monkeypatch.setattr(exhibits, "download", self._download)
         self.app = AppTest.from_file(str(locations.PAGES / f"{name}.py"), default_timeout=120)
         self.app.session_state["navigation_declared"] = True
@@ -46,6 +49,9 @@ class Page:
     def _chart(self, figure, alt, name, on_click=None):
         assert alt
         self.charts[name] = go.Figure(figure)  # raises for any property that Plotly doesn't know
+
+    def _area_map(self, content, alt, on_click):
+        self.charts["own map"] = json.loads(json.dumps(content, allow_nan=False))
 
     def _download(self, label, make, file_name, *_, **__):
         self.downloads[file_name] = make

@@ -14,6 +14,7 @@ from tbdx_core.base.files import checksum
 from tbdx_core.base.messages import from_stored, say, to_stored
 from tbdx_core.diagnosis.analysis.settings import AreaFit, Settings
 from tbdx_core.diagnosis.analysis.view import View, from_link, link_parameters
+from tbdx_core.diagnosis.inputs.boundaries.own_map import OwnMap
 from tbdx_core.diagnosis.inputs.dataset import Dataset, Group, LeftOut
 from tbdx_core.diagnosis.inputs.own.areas import Upload
 from tbdx_core.diagnosis.store.precomputed import shipped
@@ -30,6 +31,7 @@ def save(view: View) -> bytes:
             _dataset_fields(d) for d in (view.datasets if view.upload else [settings.dataset])
         ],
         "notes": [to_stored(note) for note in view.upload.notes] if view.upload else [],
+        "map": view.own_map and view.own_map.stored,
         "year": settings.dataset.year,
         "area": view.area,
         "priors": settings.priors.as_dict(),
@@ -89,6 +91,8 @@ def _view(analysis: dict[str, Any]) -> View:
     if problems:
         raise InputError(_DAMAGED)
     view = view.assuming(analysis["priors"])
+    if analysis.get("map"):  # version 1 had none
+        view = view.with_own_map(OwnMap.from_stored(analysis["map"]))
     if analysis["fit"]:
         (fit_id, area, inputs), draws = read_archive(base64.b64decode(analysis["fit"]))
         fit = AreaFit(fit_id, area, tuple(inputs), draws)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 from tbdx_core.base.errors import InputError, unknown
 from tbdx_core.base.messages import (
@@ -29,6 +30,9 @@ from tbdx_core.diagnosis.model.scenarios import (
     preset_levers,
 )
 from tbdx_core.diagnosis.store.precomputed import shipped
+
+if TYPE_CHECKING:  # its geometry library is loaded only where there are boundaries
+    from tbdx_core.diagnosis.inputs.boundaries.own_map import OwnMap
 
 MOST_PINS = 4
 PER_POPULATION = "100k"
@@ -90,10 +94,22 @@ class View:
         return self.with_settings(self.settings.with_dataset(dataset))
 
     def with_upload(self, upload: Upload | None) -> "View":
+        """A new table keeps the last one's boundaries."""
+        if upload and self.upload and self.upload.own_map and not upload.own_map:
+            upload = replace(upload, own_map=self.upload.own_map)
         dataset = upload.dataset() if upload else shipped().dataset()
         return replace(
             self.with_area(ALL), upload=upload, settings=self.settings.with_dataset(dataset)
         )
+
+    @property
+    def own_map(self) -> "OwnMap | None":
+        return (
+            self.upload.own_map if self.upload and not self.settings.dataset.is_countries else None
+        )
+
+    def with_own_map(self, own_map: "OwnMap | None") -> "View":
+        return replace(self, upload=self.upload and replace(self.upload, own_map=own_map))
 
     def with_what_if(self, name: str, value: float | str) -> "View":
         values = dict(self.what_if) | {name: WHAT_IF[name].check(value)}

@@ -14,9 +14,12 @@ from tbdx_core.diagnosis.analysis.tables import comparison_table, estimates_tabl
 from tbdx_core.diagnosis.analysis.uploads import coverage_notes
 from tbdx_core.diagnosis.analysis.view import View
 from tbdx_core.diagnosis.charts import places
+from tbdx_core.diagnosis.charts.outlines import Outlines, outlines
+from tbdx_core.diagnosis.inputs.boundaries.matching import Matches
 from tbdx_core.diagnosis.inputs.flags import Flag
 from tbdx_core.diagnosis.model.measures import MEASURES
 from tbdx_core.diagnosis.pages import controls, state
+from tbdx_core.diagnosis.reports.boundaries import without_shapes
 from tbdx_core.diagnosis.reports.measures import (
     colour,
     labelled,
@@ -28,8 +31,9 @@ from tbdx_core.diagnosis.reports.measures import (
 from tbdx_core.display.numbers import number
 from tbdx_core.display.wording import tr
 from tbdx_core.widgets import blocks, exhibits, navigation
+from tbdx_core.widgets.reading import remembered
 
-_RANKED, _TABULATED = 13, 200
+_RANKED, _TABULATED, _UNMAPPED = 13, 200, 5
 _TABLE_2 = (
     "evaluated",
     "with_tb",
@@ -64,10 +68,18 @@ def compare(view: View, results: Estimates, with_map: bool) -> None:
     drawn = for_charts(labelled(table, data), view.measure, as_rate=as_rate)
     hue, ticks = colour(view.measure), tick_format(view.measure)
     what = per_100k(MEASURES[view.measure].label) if as_rate else MEASURES[view.measure].label
-    has_map = with_map and data.is_countries
+    shapes = _own_outlines(view, table["area"].tolist()) if with_map else None
+    has_map = with_map and (data.is_countries or shapes is not None)
     columns = st.columns([3, 2]) if has_map else [st.container()]
-    if has_map:
-        with columns[0]:
+    with columns[0]:
+        if shapes:
+            is_share = MEASURES[view.measure].kind == "share"
+            exhibits.area_map(
+                places.own_map(drawn, shapes, hue, is_share, view.area),
+                say("{measure}, by area.", measure=what),
+                open_area,
+            )
+        elif has_map:
             exhibits.chart(
                 places.world_map(drawn, hue, ticks),
                 say("{measure}, by country.", measure=what),
@@ -80,8 +92,37 @@ def compare(view: View, results: Estimates, with_map: bool) -> None:
         exhibits.chart(
             places.ranking(drawn[is_shown], hue, ticks, view.area), alt, "ranking", open_area
         )
-    blocks.small(joined(_captions(view, drawn, data.label(group), has_map)))
+    about_map = _about_own_map(view, table["area"].tolist()) if with_map else ""
+    blocks.small(joined([*_captions(view, drawn, data.label(group), has_map), about_map]))
     exhibits.csv_download(table, "comparison")
+
+
+def own_matches(view: View) -> Matches | None:
+    """None until the user has brought boundaries for their own areas."""
+    own_map, data = view.own_map, view.settings.dataset
+    if own_map is None:
+        return None
+    return remembered("matches", (own_map, data), lambda: own_map.matches(data))
+
+
+def _own_outlines(view: View, codes: Sequence[str]) -> Outlines | None:
+    matches, data = own_matches(view), view.settings.dataset
+    if not (matches and matches.is_convincing):
+        return None
+    names = {
+        code: data.name(code) for code in sorted(codes)
+    }  # so that a new ranking changes nothing
+    return remembered("outlines", (matches, names), lambda: outlines(matches, names))
+
+
+def _about_own_map(view: View, codes: Sequence[str]) -> Text:
+    matches, data = own_matches(view), view.settings.dataset
+    if matches is None:
+        return "" if data.is_countries else say("For a map, add boundaries on the Your data page.")
+    if not matches.is_convincing:
+        return say("Your boundaries do not fit these areas. Check them on the Your data page.")
+    missing = [code for code in codes if code not in matches.places]
+    return without_shapes(missing, data, _UNMAPPED) if missing else ""
 
 
 def open_area(code: str) -> None:

@@ -1,6 +1,7 @@
 """A user's boundaries with their corrections to the matching, which serve every level and year."""
 
 import base64
+import json
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -9,42 +10,72 @@ from typing import Any
 
 import shapely
 
-from tbdx_core.base.messages import from_stored, to_stored
+from tbdx_core.base.errors import InputError
+from tbdx_core.base.messages import from_stored, say, to_stored
 from tbdx_core.diagnosis.inputs.boundaries.gazetteer import Place
 from tbdx_core.diagnosis.inputs.boundaries.layers import Boundaries, Layer
 from tbdx_core.diagnosis.inputs.boundaries.matching import Matches, NamedArea, NameSource, match
-from tbdx_core.diagnosis.inputs.boundaries.reading import LARGEST_UNZIPPED_MB
+from tbdx_core.diagnosis.inputs.boundaries.reading import LARGEST_UNZIPPED_MB, read_boundaries
 from tbdx_core.diagnosis.inputs.dataset import Dataset
+
+LARGEST_SAVED_MB = 25  # so that a saved analysis is small enough to upload again
 
 
 @dataclass(frozen=True)
 class Corrections:
-    """An area's chosen place has meaning only in the property that it was chosen from."""
+    """The user's word on one level of areas."""
 
+    codes: tuple[str, ...]  # of the areas that were on screen
     source: NameSource
     chosen: Mapping[str, Place] = field(default_factory=dict)
+
+    def apply_to(self, data: Dataset) -> bool:
+        """Another year has many of the same areas, and another level or table has few."""
+        shared = set(self.codes).intersection(data.codes)
+        return len(shared) > max(len(self.codes), len(data.codes)) / 3
 
 
 @dataclass(frozen=True, eq=False)
 class OwnMap:
     file_name: str
     boundaries: Boundaries
-    corrections: Mapping[str, Corrections] = field(default_factory=dict)  # by level
+    corrections: tuple[Corrections, ...] = ()
 
-    def matches(self, data: Dataset, level: str = "") -> Matches:
-        if given := self.corrections.get(level):
+    @classmethod
+    def read(cls, file_name: str, content: bytes) -> "OwnMap":
+        own_map = cls(file_name, read_boundaries(content))
+        if len(json.dumps(own_map.stored)) > LARGEST_SAVED_MB * 2**20:
+            raise InputError(
+                say(
+                    "Even simplified, these boundaries are over the limit of {limit} MB. Export "
+                    "only the level or the provinces that you need.",
+                    limit=LARGEST_SAVED_MB,
+                )
+            )
+        return own_map
+
+    def matches(self, data: Dataset) -> Matches:
+        if given := self._given(data):
             return match(self.boundaries, named_areas(data), given.source, given.chosen)
         return match(self.boundaries, named_areas(data))
 
-    def naming_by(self, level: str, source: NameSource) -> "OwnMap":
-        return replace(self, corrections={**self.corrections, level: Corrections(source)})
+    def corrected(
+        self, data: Dataset, source: NameSource, chosen: Mapping[str, Place] | None = None
+    ) -> "OwnMap":
+        """Earlier choices stay, unless they were of another property or of a place now chosen."""
+        given, chosen = self._given(data), chosen or {}
+        earlier = given.chosen if given and given.source == source else {}
+        kept = {
+            code: place
+            for code, place in earlier.items()
+            if not place or place not in chosen.values()
+        }
+        others = (each for each in self.corrections if each is not given)
+        new = Corrections(tuple(data.codes), source, {**kept, **chosen})
+        return replace(self, corrections=(new, *others))
 
-    def choosing(self, level: str, source: NameSource, code: str, place: Place) -> "OwnMap":
-        """The place is taken from any area that it was chosen for before."""
-        earlier = self.corrections.get(level, Corrections(source)).chosen
-        chosen = {other: p for other, p in earlier.items() if not place or p != place}
-        corrections = Corrections(source, chosen | {code: place})
-        return replace(self, corrections={**self.corrections, level: corrections})
+    def _given(self, data: Dataset) -> Corrections | None:
+        return next((each for each in self.corrections if each.apply_to(data)), None)
 
     @cached_property
     def stored(self) -> dict[str, Any]:
@@ -55,20 +86,22 @@ class OwnMap:
             "layers": [
                 vars(layer) | {"shapes": _packed(layer)} for layer in self.boundaries.layers
             ],
-            "corrections": {level: vars(each) for level, each in self.corrections.items()},
+            "corrections": [vars(each) for each in self.corrections],
         }
 
     @classmethod
     def from_stored(cls, stored: Mapping[str, Any]) -> "OwnMap":
         """Raises KeyError, TypeError or ValueError if it is damaged."""
         layers = tuple(map(_layer, stored["layers"]))
-        corrections = {
-            level: Corrections(
-                NameSource(*each["source"]), {c: tuple(p) for c, p in each["chosen"].items()}
+        corrections = tuple(
+            Corrections(
+                tuple(each["codes"]),
+                NameSource(*each["source"]),
+                {code: tuple(place) for code, place in each["chosen"].items()},
             )
-            for level, each in stored["corrections"].items()
-        }
-        if not layers or not all(_fit(each, layers) for each in corrections.values()):
+            for each in stored["corrections"]
+        )
+        if not layers or not all(_fit(each, layers) for each in corrections):
             raise ValueError("corrections to other boundaries")
         notes = tuple(map(from_stored, stored["notes"]))
         return cls(stored["file_name"], Boundaries(layers, notes), corrections)

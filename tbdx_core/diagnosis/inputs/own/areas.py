@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,9 @@ from tbdx_core.diagnosis.inputs.who import FEWEST_DIAGNOSES
 from tbdx_core.tables.numbers import LARGEST_COUNT
 from tbdx_core.tables.sheet import TableError, as_text, at, folded
 from tbdx_core.tables.totals import is_total_label, mentions_total
+
+if TYPE_CHECKING:  # its geometry library is loaded only where there are boundaries
+    from tbdx_core.diagnosis.inputs.boundaries.own_map import OwnMap
 
 _NO_COLUMN = {
     "hiv_positive": say("No column gives the number HIV-positive, so it is taken to be zero."),
@@ -48,6 +52,7 @@ _YES_OR_NO = {"yes", "no", "y", "n", "oui", "non", "si", "sim", "nao", "true", "
 class Upload:
     datasets: tuple[Dataset, ...]  # one a year, earliest first
     notes: tuple[Text, ...] = ()
+    own_map: "OwnMap | None" = None
 
     def dataset(self, year: int | None = None) -> Dataset:
         """The latest year's, by default."""
