@@ -1,0 +1,62 @@
+"""tbdx.cmd under Wine, against the same commands here."""
+
+import re
+import shutil
+
+import pandas as pd
+import pytest
+
+from tests.support.resources import ROOT
+from tools.windows import interpreter
+from tools.windows.installer import install_for_windows
+
+
+@pytest.fixture
+def on_windows(wine, folder):
+    def run(*arguments):
+        result = wine.run(folder / "tbdx.cmd", *arguments)
+        assert result.returncode == 0, result.stderr.decode()
+        return result
+
+    return run
+
+
+def test_estimate_matches_linux_byte_for_byte(on_windows, tbdx):
+    assert on_windows("estimate").stdout.decode() == tbdx("estimate").out
+
+
+def test_an_accented_workbook_is_read_refitted_and_written(on_windows, tbdx, wine):
+    areas = {"area": ["Đà Nẵng", "Kotéré", "Huế"], "confirmed": [840, 215, 3]}
+    given = pd.DataFrame(areas | {"clinical": [310, 240, 900]})
+    given.to_excel(file := wine.home / "Résultats à Huế.xlsx", sheet_name="Année", index=False)
+    result = on_windows("estimate", file.name, "--sheet", "Année", "-o", "Huế.xlsx")
+    expected = tbdx("estimate", file)
+    assert result.stderr.decode().splitlines() == [*expected.err.splitlines(), "Wrote Huế.xlsx."]
+    written = pd.read_excel(wine.home / "Huế.xlsx")
+    assert written["name"].tolist() == expected.table["name"].tolist()
+    assert written["mean"].tolist() == pytest.approx(expected.table["mean"].tolist(), rel=1e-6)
+
+
+def test_bad_input_exits_2(wine, folder):
+    result = wine.run(folder / "tbdx.cmd", "estimate", "--area", "Đà Nẵng")
+    assert (result.returncode, "Đà Nẵng" in result.stderr.decode()) == (2, True)
+
+
+def test_the_job_platform_and_command_line_tests_pass(wine, folder, bare_python):
+    """On the folder's own packages, by a Python that can also see the tests and their tools."""
+    checkout = wine.drive / "checkout"
+    shutil.copytree(ROOT / "tests", checkout / "tests", ignore=shutil.ignore_patterns("*.pyc"))
+    shutil.copy(ROOT / "pyproject.toml", checkout)
+    python = bare_python(checkout / "python")
+    tools = ("--constraint", ROOT / "requirements-dev.txt", "hypothesis", "playwright")
+    install_for_windows(python / "tools", interpreter.version_of(python), *tools)
+    packages = wine.path(folder / "python" / interpreter.PACKAGES)
+    interpreter.search_only(python, packages, "tools", "..")
+
+    compiled = wine.path(wine.home / "AppData/Local/tbdx/Cache/py")  # shared with tbdx.cmd
+    pytest_ = ("-X", f"pycache_prefix={compiled}", "-m", "pytest", "-q", "--color=no")
+    tests = ("tests/jobs", "tests/test_cli.py", "tests/test_output.py", "tests/test_launcher.py")
+    result = wine.run(python / "python.exe", *pytest_, *tests, cwd=checkout)
+    print(report := (result.stdout + result.stderr).decode(errors="replace"))
+    assert result.returncode == 0
+    assert all("Wine" in reason for reason in re.findall(r"SKIPPED .*", report))
