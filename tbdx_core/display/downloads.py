@@ -4,8 +4,9 @@ Downloads are the same in every language, so that programs can read them.
 """
 
 import io
+import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,8 @@ from tbdx_core.base.messages import (
 
 _FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
 _WORKBOOK_ROWS = 1_048_575  # below the header
+_MOST_CELLS_IN_MEMORY = 600_000
+_DIGITS_SHOWN, _WIDEST = 10, 45  # for the width of a column, in letters
 
 
 def csv_text(table: pd.DataFrame, semicolons: bool = False) -> str:
@@ -54,21 +57,39 @@ def csv_file(table: pd.DataFrame, semicolons: bool = False) -> bytes:
 def workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
     import xlsxwriter
 
-    content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+    # A cell in memory takes 200 bytes, so the rows of a vast table go through a temporary file.
+    is_vast = sum(table.size for table in sheets.values()) > _MOST_CELLS_IN_MEMORY
+    options = {"constant_memory" if is_vast else "in_memory": True}
+    with xlsxwriter.Workbook(content := io.BytesIO(), options) as book:
         bold = book.add_format({"bold": True})
         for name, table in _within_excels_limit(sheets):
-            sheet = book.add_worksheet(name)
-            for column, header in enumerate(table.columns):
-                sheet.write_string(0, column, header, bold)
-                for row, value in enumerate(table[header].tolist(), 1):
-                    if isinstance(value, str | Phrase):
-                        sheet.write_string(row, column, in_english(value))
-                    elif not pd.isna(value) and np.isfinite(value):
-                        sheet.write_number(row, column, value)
+            sheet, columns = book.add_worksheet(name), []
             sheet.freeze_panes(1, 0)
-            sheet.autofit(320)
+            for column, (header, values) in enumerate(table.items()):
+                cells, letters = _workbook_cells(values)
+                sheet.set_column(column, column, min(max(letters, len(header)) + 2, _WIDEST))
+                sheet.write_string(0, column, header, bold)
+                columns.append(cells)
+            for row, cells in enumerate(zip(*columns, strict=True), 1):
+                for column, cell in enumerate(cells):
+                    if isinstance(cell, str):
+                        sheet.write_string(row, column, cell)
+                    elif cell is not None:
+                        sheet.write_number(row, column, cell)
     return content.getvalue()
+
+
+def _workbook_cells(column: pd.Series) -> tuple[Sequence[str | float | None], int]:
+    """With None for a blank, and the length of the longest."""
+    codes, distinct = pd.factorize(column)
+    cells = [
+        (in_english(value) or None)
+        if isinstance(value, str | Phrase)
+        else (value if math.isfinite(value) else None)
+        for value in distinct.tolist()
+    ]
+    lengths = (len(cell) if isinstance(cell, str) else _DIGITS_SHOWN for cell in cells)
+    return np.array([*cells, None], dtype=object)[codes].tolist(), max(lengths, default=0)
 
 
 def _within_excels_limit(sheets: Mapping[str, pd.DataFrame]) -> Iterator[tuple[str, pd.DataFrame]]:

@@ -11,6 +11,7 @@ from tbdx_core.base import locations
 from tbdx_core.display.wording import tr
 from tbdx_core.jobs.runner import Runner
 
+LOCAL = "local"  # everyone who comes through loopback
 _COOKIE = "tbdx_visitor"
 _THIS_MACHINE = {"127.0.0.1", "localhost", "::1"}
 _PROXY_HEADERS = ("Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-Ip")
@@ -63,7 +64,7 @@ def _known_identity() -> str | None:
         and urlsplit(headers.get("Origin", "//localhost")).hostname in _THIS_MACHINE
         and not any(name in headers for name in _PROXY_HEADERS)
     )
-    return "local" if is_local else None
+    return LOCAL if is_local else None
 
 
 def _browser_secret() -> str:

@@ -136,7 +136,6 @@ def with_own_incidence(
 
 def _false_positives(results: Estimates) -> Draws:
     """(member, draw), in an order that adds up to the group's total on every other page."""
-    draws = MEASURES["false_positive"].of(results.people)
-    if len(draws) == 1:
-        return draws
-    return results.copula.arranged(draws)
+    if len(results.data.members(results.within)) == 1:
+        return MEASURES["false_positive"].of(results.people)
+    return results.aligned("false_positive")

@@ -1,16 +1,16 @@
 """Weighing a scenario's false positives against its missed cases."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from tbdx_core.base.arrays import Draws
 from tbdx_core.base.interval import Estimate
 from tbdx_core.base.messages import say
 from tbdx_core.base.quantity import Quantity
 from tbdx_core.diagnosis.analysis.estimates import Estimates
+from tbdx_core.diagnosis.analysis.people import Batch
 from tbdx_core.diagnosis.analysis.tables import estimates_table
 from tbdx_core.diagnosis.model.measures import MEASURES
 
@@ -88,11 +88,20 @@ def harm_table(results: Estimates, area: str, weight: float) -> pd.DataFrame:
     return pd.concat([table, *rows], ignore_index=True).assign(weight=weight)
 
 
-def _changes(results: Estimates) -> list[Draws]:
+def _changes(results: Estimates) -> list[Batch]:
+    """Batches whose people are the changes in the two errors."""
     measures = (MEASURES["false_positive"], MEASURES["false_negative"])
-    return [measure.of(results.people) - measure.of(results.today.people) for measure in measures]
+
+    def changed(batch: Batch, today: Batch) -> Batch:
+        changes = [measure.of(batch.people) - measure.of(today.people) for measure in measures]
+        return replace(batch, people=np.array(changes))
+
+    return list(results.over_batches(changed))
 
 
-def _net_harm(results: Estimates, area: str, changes: list[Draws], weight: float) -> Estimate:
-    wrong, missed = changes
-    return Estimate.of(results.draws(area, lambda harm: harm, [wrong + weight * missed]))
+def _net_harm(results: Estimates, area: str, changes: list[Batch], weight: float) -> Estimate:
+    parts = (
+        results.part_of(area, each, lambda harm: harm, [each.people[0] + weight * each.people[1]])
+        for each in changes
+    )
+    return Estimate.of(np.sum(list(parts), axis=0)[0])

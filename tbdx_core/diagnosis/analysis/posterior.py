@@ -1,20 +1,21 @@
 """The draws behind a request: Stan's where some match it exactly, or else an instant refit."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from threading import Condition
+from typing import Any
 
 import numpy as np
 from cachetools import cached
 
 from tbdx_core.base.arrays import Draws, Indices, thinned
-from tbdx_core.base.caching import sized_cache
+from tbdx_core.base.caching import SizedCache
 from tbdx_core.base.packing import PackedDraws
 from tbdx_core.base.threads import in_threads
 from tbdx_core.diagnosis.analysis.learned.draws import learned_draws
 from tbdx_core.diagnosis.analysis.settings import AreaFit, Settings
-from tbdx_core.diagnosis.inputs.dataset import ALL
+from tbdx_core.diagnosis.inputs.dataset import ALL, Dataset
 from tbdx_core.diagnosis.inputs.flags import Flag
 from tbdx_core.diagnosis.model.cascade import FITTED, Model
 from tbdx_core.diagnosis.model.learned.sampler import draws_per_form
@@ -28,6 +29,7 @@ OnProgress = Callable[[int, int], None]
 
 MANY_AREAS = 500  # beyond which fitting deserves a progress bar
 AREAS_AT_ONCE = 28  # keeps working arrays in the processor's cache, whatever the dataset's size
+_BYTES_TO_AN_AREA = 23_000  # with an assumed prevalence
 
 
 class DrawsSource(StrEnum):
@@ -45,6 +47,10 @@ class Posterior:
     levels: dict[float, int]  # as from prevalence_mix, or empty if it is learned
     flags: dict[str, tuple[Flag, ...]]
     methods: dict[str, DrawsSource]
+
+    @property
+    def nbytes(self) -> int:
+        return sum(chunk.steps.nbytes for chunk in self.chunks) + 500 * len(self.rows)
 
     @property
     def prevalence(self) -> Draws:
@@ -71,8 +77,16 @@ def prevalence_mix(prevalence: float | None) -> dict[float, int]:
     return dict(zip(LEVELS, draws_per_level(DRAWS).tolist(), strict=True))
 
 
+def datasets_in(key: Sequence[Any]) -> list[Dataset]:
+    """Those that a cache's key keeps alive, where it starts with the settings."""
+    return [key[0].dataset, key[0].data]
+
+
+_posteriors = SizedCache(60, lambda entry: entry.nbytes, 150, datasets_in)
+
+
 @cached(
-    sized_cache(60, lambda entry: 28 * len(entry.rows)),
+    _posteriors,
     key=lambda settings, within=ALL, on_progress=None: (settings.today, within),
     condition=Condition(),  # visitors who ask at once wait for one answer
 )
@@ -83,6 +97,7 @@ def posterior(
     data, rows, priors = settings.data, settings.data.rows(within), settings.priors
     if settings.fit and settings.fit.area == within and settings.prevalence:
         return _fresh(settings, settings.fit, settings.prevalence)
+    _posteriors.make_room(_BYTES_TO_AN_AREA * len(rows))
     levels = {} if settings.is_learned else prevalence_mix(settings.prevalence)
     sets = {level: shipped().find(settings.dataset, level, priors) for level in levels}
     raised: dict[str, list[Flag]] = {code: [] for code in data.members(within)}

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from tbdx_core.base.messages import say
 from tbdx_core.base.quantity import percentage
 from tbdx_core.base.threads import in_threads
 from tbdx_core.diagnosis.analysis.estimates import Estimates
+from tbdx_core.diagnosis.analysis.people import Batch, in_batch
 from tbdx_core.diagnosis.analysis.tables import estimates_table
 from tbdx_core.diagnosis.model.closed_form import (
     CONFIRMED,
@@ -114,43 +116,50 @@ def area_rates(results: Estimates, area: str, what_if: Mapping[str, float]) -> A
 
     A `what_if` value shifts every draw alike on the logit scale, so the uncertainty is kept.
     """
-    fitted, people, priors = results.posterior, results.people, results.settings.priors
+    fitted, priors = results.posterior, results.settings.priors
     tested = 1 - priors["untested"]
-    positive, with_tb = MEASURES["test_sensitivity"].counts(people)
-    not_positive, without_tb = MEASURES["test_specificity"].counts(people)
-    diagnosed = MEASURES["fdr"].counts(people)[1]
-    fractions = {
-        "confirmed": (MEASURES["confirmed"].of(people), diagnosed),
-        "sensitivity": (positive / tested, with_tb),
-        "specificity": (without_tb - (without_tb - not_positive) / tested, without_tb),
-    }
-    own = {name: float(np.mean(n.sum(0) / d.sum(0))) for name, (n, d) in fractions.items()}
 
-    def for_some(chunk: int) -> Array:
-        place, model = fitted.model(chunk)
+    def fractions(people: Array) -> dict[str, tuple[Draws, Draws]]:
+        positive, with_tb = MEASURES["test_sensitivity"].counts(people)
+        not_positive, without_tb = MEASURES["test_specificity"].counts(people)
+        return {
+            "confirmed": (MEASURES["confirmed"].of(people), MEASURES["fdr"].counts(people)[1]),
+            "sensitivity": (positive / tested, with_tb),
+            "specificity": (without_tb - (without_tb - not_positive) / tested, without_tb),
+        }
+
+    everyone = sum(results.over_batches(lambda batch, _: batch.people.sum(axis=1)), np.zeros(1))
+    own = {name: float(np.mean(n / d)) for name, (n, d) in fractions(everyone).items()}
+
+    def for_some(batch: Batch, chunk: int) -> Array:
+        model, people = fitted.model(chunk)[1], batch.people[:, in_batch(chunk)]
+        found = fractions(people)
+        diagnosed = found["confirmed"][1]
         shares = {
-            name: _shifted(n[place] / d[place], own[name], what_if.get(name, own[name]))
-            for name, (n, d) in fractions.items()
+            name: _shifted(n / d, own[name], what_if.get(name, own[name]))
+            for name, (n, d) in found.items()
         }
         setting = Setting(
             model.prevalence, **shares, curve=model.curve, untested=priors["untested"]
         )
         if spectrum := model.spectrum:
-            mistaken = 1 - not_positive[place] / without_tb[place]
+            mistaken = 1 - MEASURES["test_specificity"].of(people)
             left = spectrum.clinic_like * (1 - mistaken / spectrum.exposure)
             setting = replace(setting, clinic_like=left / (1 - mistaken))
         rates = error_rates(setting, ROUGHLY)
         cleared = np.maximum(setting.confirmed / setting.positive - 1, 1e-6)
-        return np.array(
-            [rates.fdr, rates.false_omission_rate, cleared * diagnosed[place], ~rates.possible]
-        )
+        cleared *= diagnosed
+        wrong, missed = rates.fdr * diagnosed, rates.false_omission_rate * cleared
+        return np.array([wrong, diagnosed, missed, cleared, ~rates.possible * diagnosed])
 
-    parts = list(in_threads(for_some, range(len(fitted.chunks))))
-    fdr, false_omission_rate, cleared, impossible = np.concatenate(parts, axis=1)
+    def for_batch(batch: Batch, _: Batch) -> Array:
+        """The counts behind each rate and behind `impossible`, as (3, 2, draw)."""
+        counts = np.hstack(list(in_threads(partial(for_some, batch), batch.chunks)))
+        pairs = (list(counts[:2]), list(counts[2:4]))
+        pooled = [results.part_of(area, batch, Measure.from_counts, pair) for pair in pairs]
+        return np.array([*pooled, counts[[4, 1]].sum(axis=1)])
 
-    def pooled(rate: Draws, among: Draws) -> Estimate:
-        return Estimate.of(results.draws(area, Measure.from_counts, [rate * among, among]))
-
+    fdr, false_omission_rate, impossible = np.sum(list(results.over_batches(for_batch)), axis=0)
     is_learned = results.settings.is_learned
     prevalence = (
         results.of(area, "prevalence").centre if is_learned else np.median(fitted.prevalence)
@@ -159,10 +168,10 @@ def area_rates(results: Estimates, area: str, what_if: Mapping[str, float]) -> A
         own=own,
         centre=_setting(float(prevalence), priors, **own | dict(what_if)),
         rates={
-            "fdr": pooled(fdr, diagnosed),
-            "for": pooled(false_omission_rate, cleared),
+            "fdr": Estimate.of(Measure.from_counts(*fdr)),
+            "for": Estimate.of(Measure.from_counts(*false_omission_rate)),
         },
-        impossible=float(np.average(impossible, weights=diagnosed)),
+        impossible=float(impossible[0].sum() / impossible[1].sum()),
     )
 
 

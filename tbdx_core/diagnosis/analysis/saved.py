@@ -83,7 +83,8 @@ def _view(analysis: dict[str, Any]) -> View:
     )
     data = read.dataset(analysis["year"])
     ours = shipped().dataset(data.year) if data.year in shipped().years else None
-    if ours and replace(data, is_shipped=True) == ours:
+    # The words for why a country is left out may have changed since.
+    if ours and replace(data, is_shipped=True, left_out=ours.left_out) == ours:
         view = View(Settings(ours))
     else:
         view = View(Settings(data), upload=read)

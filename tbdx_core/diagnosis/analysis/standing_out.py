@@ -15,7 +15,6 @@ from tbdx_core.diagnosis.model.funnel import (
     Funnel,
     fewest_holding_half,
 )
-from tbdx_core.diagnosis.model.measures import MEASURES
 
 _POSITIONS = np.array(["far below", "below", "within", "above", "far above"])
 
@@ -72,7 +71,7 @@ class HalfOfErrors:
 def half_of_errors(results: Estimates, group: str) -> HalfOfErrors:
     """`results` are for all areas."""
     data, rows = results.data, results.data.rows(group)
-    draws = results.copula.arranged(MEASURES["false_positive"].of(results.people))
+    draws = results.aligned("false_positive")
     most = rows[fewest_holding_half(draws.mean(axis=1)[rows])]
     held = draws[most].sum(axis=0) / np.maximum(draws[rows].sum(axis=0), 1e-9)
     diagnosed = data.notifications.diagnosed

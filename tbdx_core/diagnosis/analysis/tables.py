@@ -2,22 +2,27 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache, partial
+from threading import Lock
 
 import numpy as np
 import pandas as pd
+from cachetools import cached
 
+from tbdx_core.base.caching import SizedCache
 from tbdx_core.base.errors import InputError
 from tbdx_core.base.interval import ESTIMATE_COLUMNS
 from tbdx_core.base.messages import say
-from tbdx_core.base.threads import in_threads
 from tbdx_core.diagnosis.analysis.estimates import Estimates, estimates
+from tbdx_core.diagnosis.analysis.posterior import MANY_AREAS, datasets_in
 from tbdx_core.diagnosis.analysis.settings import Settings
 from tbdx_core.diagnosis.inputs.dataset import ALL, INPUTS
 from tbdx_core.diagnosis.model.measures import PAPERS_MEASURES
-from tbdx_core.diagnosis.model.prevalence import LEVELS
+from tbdx_core.diagnosis.model.prevalence import BASE_CASE, LEVELS
 from tbdx_core.diagnosis.model.priors import PARAMETERS
 from tbdx_core.diagnosis.model.scenarios import PRESETS, TODAY, Levers
+
+_MAIN_MEASURES = ("false_positive", "false_negative")
+_MAIN_LEVELS = (LEVELS[0], BASE_CASE, LEVELS[-1])
 
 
 def with_settings(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
@@ -34,9 +39,7 @@ def estimates_table(
     """One row for each area and measure. With `change`, measures are named `change_in_…`."""
     measures = measures or results.settings.measures
     codes = list(results.codes if areas is None else areas)
-    tables = in_threads(partial(results.table, change=change), measures)
-    rows = [results.codes.get_loc(code) for code in codes]
-    values = np.stack([table.to_numpy()[rows] for table in tables], axis=1)
+    values = results.values(codes, measures, change)
 
     def by_area(texts: list[str]) -> object:
         return np.repeat(np.array(texts, dtype=object), len(measures))
@@ -87,7 +90,7 @@ def across_prevalence(
     )
 
 
-@lru_cache(maxsize=200)
+@cached(SizedCache(30, lambda table: 1000 * len(table), held_by=datasets_in), lock=Lock())
 def _one_area(settings: Settings, area: str, measures: tuple[str, ...]) -> pd.DataFrame:
     return estimates_table(estimates(settings, area), [area], measures)
 
@@ -104,24 +107,39 @@ def comparison_table(
     return table.dropna(subset="mean").sort_values("mean", ascending=False, kind="stable")
 
 
+def is_abridged(settings: Settings, area: str) -> bool:
+    """Whether the workbook is, unless asked for in full: each level refits every member."""
+    return len(settings.data.members(area)) > MANY_AREAS
+
+
 def all_tables(
-    settings: Settings, area: str, scenarios: Sequence[Levers]
+    settings: Settings, area: str, scenarios: Sequence[Levers], in_full: bool = False
 ) -> dict[str, pd.DataFrame]:
     """The sheets of the workbook."""
-    today = estimates(settings.today)
+    is_short = is_abridged(settings, area) and not in_full
+    today = estimates_table(estimates(settings.today))
+    measures = _MAIN_MEASURES if is_short else settings.measures
     changes = [
-        estimates_table(estimates(replace(settings, levers=levers), area), [area], change=change)
+        estimates_table(estimates(replace(settings, levers=levers), area), [area], measures, change)
         for levers in dict.fromkeys([*scenarios, *(preset.levers for preset in PRESETS.values())])
         for change in (False, True)
         if levers != TODAY
     ]
-    return {
-        "Estimates": estimates_table(today),
-        "Across prevalence": across_prevalence(settings, area, PAPERS_MEASURES),
+    sweep = (_MAIN_MEASURES, _MAIN_LEVELS) if is_short else (PAPERS_MEASURES, LEVELS)
+    tables = {
+        "Estimates": today,
+        "Across prevalence": across_prevalence(settings, area, *sweep),
         "Scenarios": pd.concat(changes, ignore_index=True),
         "Inputs": inputs_table(settings, ALL),
         "Priors": priors_table(settings),
     }
+    if is_short:
+        note = say(
+            "With so many areas, Across prevalence has three levels, and it and Scenarios have "
+            "only the two errors. The workbook of all tables has every level and measure."
+        )
+        tables["Notes"] = pd.DataFrame({"note": [note]})
+    return tables
 
 
 def inputs_table(settings: Settings, area: str) -> pd.DataFrame:

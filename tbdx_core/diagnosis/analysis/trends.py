@@ -1,10 +1,12 @@
 """Estimates year by year, marking the years that would mislead."""
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from threading import Lock
 
 import pandas as pd
+from cachetools import cached
 
+from tbdx_core.base.caching import SizedCache
 from tbdx_core.base.messages import Message, first_few, joined, plural, say
 from tbdx_core.diagnosis.analysis.estimates import estimates
 from tbdx_core.diagnosis.analysis.settings import Settings
@@ -18,7 +20,7 @@ _DIAGNOSES_LACKING, _AREAS_LACKING = 0.1, 0.25
 _DIAGNOSES_MOVED = 0.02
 
 
-@lru_cache(maxsize=32)
+@cached(SizedCache(30, lambda table: 1000 * len(table), held_by=lambda key: key[1]), lock=Lock())
 def trend(
     settings: Settings, datasets: Sequence[Dataset], area: str, measures: Sequence[str]
 ) -> pd.DataFrame:

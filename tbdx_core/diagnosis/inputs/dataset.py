@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -60,8 +60,15 @@ class Dataset:
 
     @cached_property
     def digest(self) -> str:
-        content = (self.source, self.year, self.areas.to_csv(), self.groups, self.is_shipped)
+        """Of every field, since any may change what is said of the results."""
+        values = (getattr(self, each.name) for each in fields(self))
+        content = [value.to_csv() if isinstance(value, pd.DataFrame) else value for value in values]
         return hashlib.sha256(repr(content).encode()).hexdigest()
+
+    @cached_property
+    def nbytes(self) -> int:
+        """At most, with all that is looked up in it."""
+        return 1000 * (len(self.areas) + len(self.groups) + len(self.left_out))
 
     def __hash__(self) -> int:
         return hash(self.digest)

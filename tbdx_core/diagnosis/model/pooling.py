@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
-from tbdx_core.base.arrays import Draws, Indices
+from tbdx_core.base.arrays import Array, Draws, Indices
 
 RANK_CORRELATION = 0.5
+_AREAS_AT_ONCE = 500  # so that working arrays stay small
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,15 @@ class Copula:
     @classmethod
     def draw(cls, areas: int, block_sizes: Sequence[int], seed: int) -> "Copula":
         rng = np.random.default_rng(seed)
-        return cls(tuple(_gaussian_ranks(areas, size, rng) for size in block_sizes))
+        some = [min(_AREAS_AT_ONCE, areas - start) for start in range(0, areas, _AREAS_AT_ONCE)]
+        return cls(
+            tuple(np.vstack([_gaussian_ranks(n, size, rng) for n in some]) for size in block_sizes)
+        )
+
+    @property
+    def nbytes(self) -> int:
+        """Once it has been used."""
+        return sum(ranks.nbytes + ranks.size * np.intp().nbytes for ranks in self.blocks)
 
     def __getitem__(self, rows: Indices) -> "Copula":
         return Copula(tuple(ranks[rows] for ranks in self.blocks))
@@ -82,16 +91,16 @@ def _gaussian_ranks(areas: int, draws: int, rng: np.random.Generator) -> NDArray
     return normals.argsort(axis=1).argsort(axis=1).astype(np.uint16)
 
 
-def pool(
+def pooled_counts(
     statistic: Callable[..., Draws],
     counts: Sequence[Draws],
     groups: Sequence[Indices],
     copula: Copula,
-) -> Draws:
-    """`statistic(*counts)` for each group of rows, as (group, draw). Each count is (area, draw).
+) -> Array:
+    """Counts, each (area, draw), added up for each group of rows, as (count, group, draw).
 
-    Each area's whole draws are reordered so that its own statistic takes the copula's ranks. Then
-    the counts are added up, and the statistic is computed from the sums.
+    Each area's whole draws are reordered so that its own statistic takes the copula's ranks. A
+    group's statistic is computed from the sums, which may be gathered from some areas at a time.
     """
 
     def totals(aligned: Draws) -> Draws:
@@ -99,7 +108,6 @@ def pool(
 
     values = statistic(*counts)
     if values is counts[0]:  # the statistic is the count itself
-        return totals(copula.arranged(values))
+        return totals(copula.arranged(values))[None]
     order = copula.order(values)
-    del values  # with many areas, memory is the limit
-    return statistic(*(totals(count.take(order)) for count in counts))
+    return np.array([totals(count.take(order)) for count in counts])

@@ -9,7 +9,7 @@ from tbdx_core.base import locations
 from tbdx_core.base.errors import TbdxError
 from tbdx_core.base.messages import Text, joined, say
 from tbdx_core.diagnosis.analysis.estimates import Estimates, estimates
-from tbdx_core.diagnosis.analysis.posterior import MANY_AREAS, posterior
+from tbdx_core.diagnosis.analysis.posterior import MANY_AREAS
 from tbdx_core.diagnosis.analysis.settings import Settings
 from tbdx_core.diagnosis.analysis.view import View
 from tbdx_core.diagnosis.inputs.dataset import ALL
@@ -65,7 +65,7 @@ def results(settings: Settings, within: str = ALL) -> Estimates:
                 done / total, tr("Fitting area {done:,} of {total:,}", done=done, total=total)
             )
 
-        posterior(settings, within, advance)
+        estimates(settings, within, advance)
         bar.empty()
     return estimates(settings, within)
 

@@ -8,7 +8,7 @@ from tbdx_core.base.messages import say
 from tbdx_core.diagnosis.analysis.rates import roc_points
 from tbdx_core.diagnosis.analysis.saved import save
 from tbdx_core.diagnosis.analysis.settings import LEARNED_PREVALENCE, UNCERTAIN_PREVALENCE
-from tbdx_core.diagnosis.analysis.tables import all_tables
+from tbdx_core.diagnosis.analysis.tables import all_tables, is_abridged
 from tbdx_core.diagnosis.analysis.view import View
 from tbdx_core.diagnosis.charts.rates import assumed_roc
 from tbdx_core.diagnosis.model.prevalence import BASE_CASE
@@ -123,19 +123,27 @@ def _other_priors(view: View) -> None:
                     assumption_slider(view, parameter.spread.name)
 
 
+def _workbooks(view: View) -> None:
+    def made(in_full: bool) -> bytes:
+        scenarios = (view.settings.levers, *view.pins)
+        return workbook(all_tables(view.settings, view.area, scenarios, in_full))
+
+    caution = None
+    if is_abridged(view.settings, view.area):
+        label = say("Workbook of the main tables")
+        exhibits.download(label, lambda: made(False), "tbdx-main.xlsx", _WORKBOOK)
+        caution = tr("Slow: it fits every area again at each of ten prevalences.")
+    label = say("Workbook of all tables")
+    exhibits.download(label, lambda: made(True), "tbdx.xlsx", _WORKBOOK, help=caution)
+
+
 def _take_away(view: View) -> None:
     blocks.heading(
         say("Take it away"), say("The address bar holds these settings, ready to share.")
     )
     with st.container(gap=None):
         if view.area in view.settings.dataset.names:
-            scenarios = (view.settings.levers, *view.pins)
-            exhibits.download(
-                say("Workbook of all tables"),
-                lambda: workbook(all_tables(view.settings, view.area, scenarios)),
-                "tbdx.xlsx",
-                _WORKBOOK,
-            )
+            _workbooks(view)
         exhibits.download(
             say("Save this analysis"),
             lambda: save(view),

@@ -7,7 +7,7 @@ from tbdx_core.diagnosis.analysis.estimates import estimates
 from tbdx_core.diagnosis.analysis.view import View
 from tbdx_core.diagnosis.inputs.names import INCOME_GROUPS, REGIONS
 from tbdx_core.diagnosis.model.measures import MEASURES
-from tbdx_core.diagnosis.model.pooling import Copula, pool
+from tbdx_core.diagnosis.model.pooling import Copula, pooled_counts
 
 
 def test_areas_take_a_rank_correlation_of_one_half():
@@ -22,7 +22,9 @@ def test_areas_take_a_rank_correlation_of_one_half():
 
 def test_a_sum_of_normals_has_the_variance_that_theory_gives():
     values = np.random.default_rng(0).standard_normal((30, 1000))
-    total = pool(lambda count: count, [values], [np.arange(30)], Copula.draw(30, [1000], seed=1))
+    (total,) = pooled_counts(
+        lambda count: count, [values], [np.arange(30)], Copula.draw(30, [1000], seed=1)
+    )
     assert total.var() == pytest.approx(30 + 30 * 29 * 2 * np.sin(np.pi / 12), rel=0.05)
 
 

@@ -1,11 +1,14 @@
 """A learned prevalence under each form, and before and after a culture audit."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from threading import Lock
 
 import pandas as pd
+from cachetools import cached
 
+from tbdx_core.base.caching import SizedCache
 from tbdx_core.diagnosis.analysis.estimates import estimates
+from tbdx_core.diagnosis.analysis.posterior import datasets_in
 from tbdx_core.diagnosis.analysis.settings import LEARNED_PREVALENCE, Settings
 from tbdx_core.diagnosis.analysis.tables import estimates_table
 from tbdx_core.diagnosis.model.learned.audit import Audit, narrowing
@@ -31,7 +34,7 @@ def before_audit(settings: Settings, area: str) -> Settings:
     return settings.today.with_prevalence(LEARNED_PREVALENCE).with_audit(area, Audit(0, 0))
 
 
-@lru_cache(maxsize=32)
+@cached(SizedCache(30, lambda _: 0, held_by=datasets_in), lock=Lock())
 def audit_narrowing(settings: Settings, area: str) -> dict[int, float]:
     """By how much an audit of each size should narrow the interval for the share that is wrong."""
     people = estimates(before_audit(settings, area), area).people[:, 0]

@@ -7,7 +7,7 @@ import numpy as np
 from cachetools import cached
 
 from tbdx_core.base.arrays import Draws, Indices
-from tbdx_core.base.caching import sized_cache
+from tbdx_core.base.caching import SizedCache
 from tbdx_core.diagnosis.analysis.learned.evidence import grounds, learning_data
 from tbdx_core.diagnosis.analysis.settings import Settings
 from tbdx_core.diagnosis.inputs.flags import Flag
@@ -55,7 +55,7 @@ def _for_weights(priors: Priors) -> Priors:
     return Priors.of("main", {n: value for n, value in values if not n.startswith(_OF_CLINICIANS)})
 
 
-@cached(sized_cache(40, lambda found: 72 * len(found.effective_draws)), condition=Condition())
+@cached(SizedCache(40, lambda found: 72_000 * len(found.effective_draws)), condition=Condition())
 def _learned(
     fit: SharedFit,
     inputs: Sequence[tuple[float, ...]],
