@@ -1,0 +1,1 @@
+"""Stan's data and sampling plans for the burden models."""
