@@ -1,0 +1,1 @@
+"""The tables that the transmission model takes: notifications by month, and targets."""
