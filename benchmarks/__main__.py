@@ -3,7 +3,17 @@
 import subprocess
 import sys
 
-NAMES = ("models", "uploads", "startup", "latency", "memory", "room", "burden", "accuracy")
+NAMES = (
+    "models",
+    "uploads",
+    "startup",
+    "latency",
+    "memory",
+    "room",
+    "burden",
+    "disruption",
+    "accuracy",
+)
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"Unknown benchmark {unknown.pop()!r}. Choose from {', '.join(NAMES)}.")

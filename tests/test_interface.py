@@ -51,6 +51,7 @@ def interface(tbdx, folder):
     }
     burden_outputs = {name: each.outputs for name, each in CALCULATORS.items()} | {
         "country": printed["burden"]["measure"],
+        "disruption": tbdx("burden", "disruption", "KEN").table["measure"],
         "lists": LIST_OUTPUTS,
         "fluoroquinolone": RESISTANCE_OUTPUTS,
     }

@@ -2,7 +2,10 @@
 
 from typer import Typer
 
-from tbdx_core.burden.commands import calculators
+from tbdx_core.burden.commands import calculators, disruption, rebuilding
+
+calculators.app.command()(disruption.disruption)
+calculators.app.command()(rebuilding.precompute_model)
 
 
 def add_to(app: Typer) -> None:
