@@ -11,7 +11,7 @@ WATCH_CHARTS = """
 window.lastPaint = window.finished = 0;
 addEventListener('keydown', () => window.pressed = performance.now(), true);
 new MutationObserver(changes => {
-  if (changes.some(change => change.target.closest?.('.js-plotly-plot')))
+  if (changes.some(change => change.target.closest?.('.js-plotly-plot, .tbdx-map')))
     requestAnimationFrame(() => window.lastPaint = performance.now());
   if (changes.some(change => change.attributeName == 'data-test-script-state'))
     requestAnimationFrame(() => window.finished = performance.now());

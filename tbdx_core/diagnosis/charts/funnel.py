@@ -34,9 +34,11 @@ def funnel_plot(table: pd.DataFrame, funnel: Funnel, chosen: str = "") -> Figure
     fewest, most = max(table["diagnosed"].min() / 1.5, 0.8), table["diagnosed"].max() * 1.5
     sizes = np.geomspace(fewest, most, 60)
     x = sizes.tolist()
-    inner, outer = ([side.tolist() for side in funnel.limits(sizes, p)] for p in (INNER, OUTER))
+    (low, high), outer = (
+        [side.tolist() for side in funnel.limits(sizes, p)] for p in (INNER, OUTER)
+    )
     traces = [
-        band(x, *inner, faint(ACCENT, 0.16)) | _keyed(tr("{share:.0%} limits", share=INNER)),
+        band(x, low, high, faint(ACCENT, 0.16)) | _keyed(tr("{share:.0%} limits", share=INNER)),
         _line([*x, None, *x], [*outer[0], None, *outer[1]], "dash")
         | _keyed(tr("{share:.1%} limits", share=OUTER)),
         _line([fewest, most], [funnel.typical_share] * 2, "solid") | _keyed(tr("Typical share")),

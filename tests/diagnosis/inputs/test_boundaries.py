@@ -131,6 +131,10 @@ REFUSED = {
     "a lone .shp": (shapefile_parts()["districts.shp"], "Put it in a zip"),
     "no .dbf": (zipped(without(shapefile_parts(), ".dbf")), "no .dbf"),
     "another kind of zip": (zipped({"notes.txt": b"x"}), "holds no shapefile"),
+    "one of two files damaged": (
+        zipped({"a.geojson": geojson(), "b.geojson": geojson()[:300]}),
+        "cut short",
+    ),
     "half a zip": (zipped(shapefile_parts())[:200], "cannot be opened"),
     "a zip with no bound on unpacking": (zipped(shapefile_parts(), zipfile.ZIP_BZIP2), "unusual"),
     "half a .shp": (with_shp(lambda shp: shp[:-200]), "damaged"),
@@ -165,9 +169,10 @@ def test_a_zip_that_unpacks_past_the_limit_is_refused_unopened(monkeypatch):
 
 
 @pytest.mark.parametrize("content", [geojson(), zipped(shapefile_parts())], ids=["json", "zip"])
-def test_too_many_shapes_are_refused(content, monkeypatch):
-    monkeypatch.setattr(layers, "MOST_SHAPES", 7)
-    with pytest.raises(InputError, match="limit of 7 shapes"):
+@pytest.mark.parametrize(("limit", "what"), [("MOST_SHAPES", "shapes"), ("_MOST_VALUES", "attr")])
+def test_too_many_shapes_or_attributes_are_refused(content, limit, what, monkeypatch):
+    monkeypatch.setattr(layers, limit, 7)
+    with pytest.raises(InputError, match=f"limit of 7 {what}"):
         read_boundaries(content)
 
 

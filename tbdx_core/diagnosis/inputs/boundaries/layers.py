@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import TypeAlias
 
 import numpy as np
@@ -15,7 +16,7 @@ from tbdx_core.base.messages import Text, say
 from tbdx_core.tables.sheet import tidy
 
 MOST_SHAPES = 100_000
-_MOST_PROPERTIES, _LONGEST_NAME = 200, 200
+_MOST_VALUES, _LONGEST_NAME = 3_000_000, 200
 _DETAIL = 1 / 500  # of a shape's own width, so that it is smooth even when it fills the map
 _FURTHEST = 1e9  # no projection of the Earth comes near this, in metres or feet
 
@@ -51,13 +52,21 @@ class Boundaries:
     notes: tuple[Text, ...] = ()
 
 
-def check_count(shapes: int) -> None:
+def check_count(shapes: int, properties: int = 1) -> None:
     if shapes > MOST_SHAPES:
         raise InputError(
             say(
                 "The boundaries have more than the limit of {limit:,} shapes. Export only the "
                 "level that you need.",
                 limit=MOST_SHAPES,
+            )
+        )
+    if shapes * properties > _MOST_VALUES:
+        raise InputError(
+            say(
+                "The shapes have more than the limit of {limit:,} attributes in all. Export them "
+                "with only their names and codes.",
+                limit=_MOST_VALUES,
             )
         )
 
@@ -73,8 +82,9 @@ def layer_of(name: str, features: Sequence[Feature]) -> Layer | None:
     in_degrees = bool(is_on_globe.sum() > is_kept.sum() / 2)
     if in_degrees:
         is_kept &= is_on_globe
-    kept = [features[row].properties for row in np.flatnonzero(is_kept)]
-    names = list(dict.fromkeys(key for each in kept for key in each))[:_MOST_PROPERTIES]
+    kept = [feature.properties for feature in compress(features, is_kept)]
+    names = list(dict.fromkeys(key for each in kept for key in each))
+    check_count(len(kept), len(names))
     columns = {_as_name(key): tuple(_as_name(each.get(key)) for each in kept) for key in names}
     properties = {key: values for key, values in columns.items() if any(values)}
     return Layer(_as_name(name), shapes[is_kept], properties, in_degrees)

@@ -129,7 +129,7 @@ def _by_neighbours(
     shared: Mapping[NamedArea, list[Place]],
 ) -> dict[str, Place]:
     """Of places with one name, the only one that lies among the rest of the area's group."""
-    rows_of = defaultdict(list)
+    rows_of: dict[str, list[int]] = defaultdict(list)
     for area in areas:
         rows_of[area.group] += places.get(area.code, ())
     claims, taken = defaultdict(list), set(places.values())

@@ -34,7 +34,6 @@ def read_boundaries(content: bytes) -> Boundaries:
         )
     notes: list[Text] = []
     found = _in_zip(content, notes) if content.startswith(b"PK") else _in_json(content, notes)
-    check_count(sum(map(len, found.values())))
     layers, undrawn = [], 0
     for name, features in found.items():
         if layer := layer_of(name, features):
@@ -65,6 +64,14 @@ def read_boundaries(content: bytes) -> Boundaries:
 
 
 def _in_json(content: bytes, notes: list[Text]) -> dict[str, list[Feature]]:
+    if len(content) > LARGEST_BOUNDARIES_MB * 2**20:  # parsing takes many times its size in memory
+        raise InputError(
+            say(
+                "The GeoJSON unpacks to over the limit of {limit} MB. Export only the level that "
+                "you need, or a shapefile.",
+                limit=LARGEST_BOUNDARIES_MB,
+            )
+        )
     if not content[:1000].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith((b"{", b"[")):
         raise InputError(
             say("These are not boundaries that tbdx can read. Use GeoJSON or a zipped shapefile.")
@@ -73,13 +80,14 @@ def _in_json(content: bytes, notes: list[Text]) -> dict[str, list[Feature]]:
 
 
 def _in_zip(content: bytes, notes: list[Text]) -> dict[str, list[Feature]]:
-    files, found = _unzipped(content), {}
+    files = _unzipped(content)
+    found: dict[str, list[Feature]] = {}
     parts = {(str(path.with_suffix("")).lower(), path.suffix.lower()): path for path in files}
     for (stem, suffix), path in parts.items():
         name = str(path.with_suffix(""))
         if suffix in _JSON:
-            with contextlib.suppress(InputError) if len(files) > 1 else contextlib.nullcontext():
-                levels = _in_json(files[path], notes)  # among others, it may be only metadata
+            if len(files) == 1 or b"Feature" in files[path]:  # or else it is only metadata
+                levels = _in_json(files[path], notes)
                 found |= {f"{path} {level}": features for level, features in levels.items()}
         elif suffix == ".shp":
             if (stem, ".dbf") not in parts:
@@ -93,6 +101,7 @@ def _in_zip(content: bytes, notes: list[Text]) -> dict[str, list[Feature]]:
             declared = files[parts[stem, ".cpg"]] if (stem, ".cpg") in parts else b""
             decode = partial(_decoded, _code_page(declared), notes)
             found[name] = read_shapefile(path.name, files[path], files[parts[stem, ".dbf"]], decode)
+        check_count(sum(map(len, found.values())))
     if not found:
         raise InputError(say("The zip holds no shapefile (.shp) and no GeoJSON that can be read."))
     return found

@@ -58,7 +58,7 @@ def _shape(record: memoryview) -> Feature:
     if kind == _POLYGON:
         parts, count = struct.unpack_from("<2I", record, 36)
         starts = np.frombuffer(record, "<u4", parts, 44).astype(int)
-        if (np.diff(starts) < 0).any():
+        if parts > count + 1 or (np.diff(starts) < 0).any():
             raise ValueError("rings out of order")
         points = np.frombuffer(record, "<f8", 2 * count, 44 + 4 * parts).reshape(-1, 2)
         return Feature({}, np.split(points, starts[1:]))
@@ -71,7 +71,6 @@ def _shape(record: memoryview) -> Feature:
 def _records(dbf: bytes, decode: Callable[[bytes], str]) -> Iterator[dict[str, str] | None]:
     """None for a record that is marked as deleted."""
     count, first, length = struct.unpack_from("<I2H", dbf, 4)
-    check_count(count)
     fields, names, position = [], [], 1
     for start in range(32, first - 32, 32):
         name, kind, size = struct.unpack_from("<11sc4xB", dbf, start)
@@ -83,6 +82,7 @@ def _records(dbf: bytes, decode: Callable[[bytes], str]) -> Iterator[dict[str, s
         position += size
     if position > length or first + count * length > len(dbf):
         raise ValueError("cut short")
+    check_count(count, len(fields))
     rows = [dbf[start : start + length] for start in range(first, first + count * length, length)]
     cells = [row[start:end].partition(b"\0")[0].strip() for row in rows for start, end, _ in fields]
     # All at once, since the encoding may have to be inferred.
