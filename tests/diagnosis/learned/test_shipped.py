@@ -19,7 +19,8 @@ from tbdx_core.diagnosis.analysis.learned.predictions import (
 from tbdx_core.diagnosis.analysis.outside_checks import children_and_errors, rises_in_testing
 from tbdx_core.diagnosis.analysis.settings import Settings
 from tbdx_core.diagnosis.fitting.shared import shared_priors, shared_program
-from tbdx_core.diagnosis.model.learned.sampler import learn
+from tbdx_core.diagnosis.model.cascade import positive_shares
+from tbdx_core.diagnosis.model.learned.sampler import Proposals, learn
 from tbdx_core.diagnosis.model.priors import Priors
 from tbdx_core.diagnosis.model.spectrum import FORMS
 from tbdx_core.diagnosis.store.learned import shared_fit
@@ -115,17 +116,27 @@ def test_what_an_audit_would_add_in_kenya():
 
 @pytest.mark.parametrize("form", FORMS)
 def test_each_countrys_prevalence_agrees_with_the_joint_stan_fit(form):
-    data = shipped().dataset()
+    data, shared = shipped().dataset(), shared_fit().draws[form]
     evidence = [grounds(learned(), code).for_model(data.year) for code in data.codes]
+    stan = np.array([shared_fit().joint_prevalence[form][code] for code in data.codes])
+    sds = (stan[:, 2] - stan[:, 1]) / 3.92
+
     # Stan drops no draws for failing to reach the confirmed share, so make that easy.
     areas = replace(data.notifications, clinical=0 * data.notifications.clinical)
-    found = learn(areas, evidence, {FORMS[form]: shared_fit().draws[form]}, Priors.of(), seed=1)
-    ours = summarise(expit(found.form_draws["log_odds"]))
-    stan = np.array([shared_fit().joint_prevalence[form][code] for code in data.codes])
-    gaps = np.abs(ours - stan) / ((stan[:, 2:] - stan[:, 1:2]) / 3.92)  # in posterior sds
-    print(gaps.max(0), gaps.mean(0))
-    assert gaps[:, 0].max() < 0.25
-    assert gaps[:, 1:].mean() < 0.25
+    found = learn(areas, evidence, {FORMS[form]: shared}, Priors.of(), seed=1)
+    gaps = np.abs(summarise(expit(found.form_draws["log_odds"])) - stan) / sds[:, None]
+    assert gaps.mean() < 0.25
+    assert gaps[:, 0].max() < 0.5  # as the docs say, a country's reports count twice
+
+    # That is the whole of the gap: it goes when the weights leave the shared parameters unmoved.
+    proposals = Proposals.of(FORMS[form], shared, 6000, seed=1)
+    model = proposals.model(areas, Priors.of())
+    weights = proposals.weights(positive_shares(model, areas), areas, evidence)
+    values = np.array(list(proposals.shared.values()))
+    centred = values - values.mean(axis=1, keepdims=True)
+    weights *= np.exp(-weights @ centred.T @ np.linalg.solve(np.cov(values), centred))
+    once = np.average(model.prevalence, axis=1, weights=weights)
+    assert (np.abs(once - stan[:, 0]) / sds).max() < 0.25
 
 
 def test_the_outside_checks():
