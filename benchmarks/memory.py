@@ -23,7 +23,7 @@ def main() -> None:
         client = Client(server, "scenarios", "scenario=improved-rdt")
         for setting in range(500):
             if setting % 25 == 0:
-                client.move("Clinicians' skill (ROC a)", 1 + setting / 500)
+                client.move("Clinicians' skill", 1 + setting / 500)
             client.move(PREVALENCE, 10 + setting % 25)
         client.close()
         report("After 500 more settings", process.memory_info().rss / 1e6, "MB", most=1000)

@@ -13,6 +13,7 @@ from tbdx_core.diagnosis.analysis.fresh_fits import fit_request
 from tbdx_core.diagnosis.analysis.posterior import posterior
 from tbdx_core.diagnosis.analysis.sensitivity import prcc_table
 from tbdx_core.diagnosis.analysis.settings import Settings
+from tbdx_core.diagnosis.analysis.view import View
 from tbdx_core.diagnosis.fitting.area import COLUMNS, program, stan_data
 from tbdx_core.diagnosis.model.measures import MEASURES
 from tbdx_core.diagnosis.model.refit import refit
@@ -109,13 +110,15 @@ def main() -> None:
         most=1,
     )
     for area in ("KEN", "ALL"):
-        taken = median_seconds(lambda n, area=area: brief(replace(settings, seed=10 + n), area))
+        taken = median_seconds(
+            lambda n, area=area: brief(View(replace(settings, seed=10 + n), area))
+        )
         report(f"Brief for {area}, nothing cached", taken, "s", most=1)
-    report("  its size", len(brief(settings, "ALL").encode()) / 1e6, "MB", most=1)
+    report("  its size", len(brief(View(settings)).encode()) / 1e6, "MB", most=1)
     changed = settings.assuming({"roc_a": 1.5})
     report(
         "Brief for ALL with changed priors, which takes six refits",
-        seconds(lambda: brief(changed, "ALL")),
+        seconds(lambda: brief(View(changed))),
         "s",
     )
 

@@ -3,10 +3,10 @@
 import streamlit as st
 
 from tbdx_core.base.messages import say
-from tbdx_core.diagnosis.pages import outcomes, scenarios, shell
+from tbdx_core.diagnosis.pages import budget, outcomes, scenarios, shell
 from tbdx_core.widgets import exhibits
 
-with shell.page() as view:
+with shell.page(shows_scenario=True) as view:
     results = shell.results(view.settings, view.area)
     scenarios.answer(view, results)
     outcomes.warnings(results, view.area)
@@ -23,6 +23,7 @@ with shell.page() as view:
         {
             say("Today and the scenario"): lambda: scenarios.full_table(view, results),
             say("Side by side, and the trade-off"): lambda: scenarios.side_by_side(view),
+            say("Tests and costs"): lambda: budget.show(view, results),
             say("Who gains most"): lambda: scenarios.who_gains(view),
         },
     )

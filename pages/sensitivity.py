@@ -14,7 +14,7 @@ with shell.page() as view:
     correlations = prcc_table(today, view.area, [view.outcome])
     swings = tornado_table(today, view.area, view.outcome)
     where = say(
-        "{where_and_when}, from reconstructed priors.",
+        "{where_and_when}, from our reconstruction of the paper's assumptions.",
         where_and_when=where_and_when(today.data, view.area),
     )
     blocks.headline(what_matters_most(correlations, swings), where)

@@ -14,6 +14,7 @@ function add(parent, tag, attributes = {}, text = "") {
 class AreaMap {
   constructor(parent) {
     this.element = add(parent, "div", { class: "tbdx-map", role: "img" });
+    this.button = addPictureButton(parent, this.element, (...size) => this.image(...size));
     this.svg = add(this.element, "svg");
     this.scale = add(this.element, "div", { class: "scale" });
     this.tip = add(this.element, "div", { class: "tip", hidden: "" });
@@ -32,6 +33,7 @@ class AreaMap {
     this.areas.forEach((area, n) => area.setAttribute("fill", data.fills[n]));
     this.chosen.setAttribute("d", data.outlines.paths[data.codes.indexOf(data.chosen)] ?? "");
     this.tip.hidden = true;
+    this.button.textContent = data.picture;
 
     const stops = data.shades.map(([along, colour]) => `${colour} ${100 * along}%`);
     this.scale.style.backgroundImage = data.ticks.length ? `linear-gradient(90deg, ${stops})` : "";
@@ -50,6 +52,34 @@ class AreaMap {
     this.chosen = add(this.svg, "path", { class: "marked" });
     this.hovered = add(this.svg, "path", { class: "marked" });
     for (const [x, y, line] of labels) add(this.svg, "text", { x, y }, line);
+  }
+
+  image(width, scale) {
+    const { outlines, fills, shades, ticks } = this.data;
+    const zoom = Math.min(width / outlines.width, 600 / outlines.height);
+    const top = outlines.height * zoom + 16; // of the colour scale
+    const canvas = document.createElement("canvas");
+    Object.assign(canvas, { width: width * scale, height: (top + 36) * scale });
+    const context = canvas.getContext("2d");
+    context.scale(scale, scale);
+    Object.assign(context, { font: "14px sans-serif", textAlign: "center", fillStyle: PICTURE.ink });
+    const along = (part) => width * (0.25 + part / 2);
+    for (const [part, label] of ticks) context.fillText(label, along(part), top + 28);
+    context.fillStyle = context.createLinearGradient(along(0), 0, along(1), 0);
+    for (const stop of shades) context.fillStyle.addColorStop(...stop);
+    if (ticks.length) context.fillRect(along(0), top, width / 2, 10);
+
+    context.transform(zoom, 0, 0, zoom, (width - outlines.width * zoom) / 2, 0);
+    context.clip(new Path2D(`M0 0H${outlines.width}V${outlines.height}H0Z`));
+    Object.assign(context, { strokeStyle: "#84909b", lineWidth: 0.6 / zoom });
+    [...outlines.behind, ...outlines.paths].forEach((d, n) => {
+      context.fillStyle = fills[n - outlines.behind.length] ?? "#e6e9eb";
+      context.fill(new Path2D(d), "evenodd");
+      context.stroke(new Path2D(d));
+    });
+    Object.assign(context, { font: `${12 / zoom}px sans-serif`, fillStyle: PICTURE.ink });
+    for (const [x, y, line] of outlines.labels) context.fillText(line, x, y);
+    return canvas;
   }
 
   hover({ target, clientX, clientY }) {
@@ -73,6 +103,7 @@ export default function ({ parentElement, data, setTriggerValue }) {
   map.show(JSON.parse(data.map), (code) => setTriggerValue("clicked", code));
   return () => {
     map.element.remove();
+    map.button.remove();
     delete parentElement.tbdxMap;
   };
 }

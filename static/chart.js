@@ -11,24 +11,28 @@ async function load(address) {
 
 function themeOf(element) {
   const style = getComputedStyle(element);
-  const background = style.getPropertyValue("--st-background-color");
+  return theme(style.color, style.getPropertyValue("--st-background-color"), style.fontFamily);
+}
+
+function theme(color, background, family) {
   const line = "rgba(132, 144, 155, 0.25)";
   const axis = { gridcolor: line, zerolinecolor: line, automargin: true, ticks: "" };
   const layout = {
-    font: { color: style.color, family: style.fontFamily },
-    hoverlabel: { bgcolor: background, bordercolor: line, font: { color: style.color } },
+    font: { color, family },
+    hoverlabel: { bgcolor: background, bordercolor: line, font: { color } },
     xaxis: { ...axis, showgrid: false, zeroline: false },
     yaxis: axis,
     legend: { valign: "top" },
     coloraxis: { colorbar: { outlinewidth: 0 } },
   };
-  return { layout, data: { bar: [{ error_x: { color: style.color } }] } };
+  return { layout, data: { bar: [{ error_x: { color } }] } };
 }
 
 class Chart {
   constructor(parent) {
     this.element = parent.appendChild(document.createElement("div"));
     this.element.setAttribute("role", "img");
+    this.button = addPictureButton(parent, this.element, (...size) => this.image(...size));
     this.drawing = Promise.resolve();
     this.observer = new ResizeObserver(() => this.redraw());
     this.observer.observe(this.element);
@@ -37,6 +41,7 @@ class Chart {
   show(data, onClick) {
     Object.assign(this, { data, onClick, theme: themeOf(this.element) });
     this.element.setAttribute("aria-label", data.alt);
+    this.button.textContent = data.picture;
     this.element.style.height = `${data.height}px`;
     this.redraw();
   }
@@ -62,6 +67,17 @@ class Chart {
     element.on("plotly_click", ({ points }) => this.onClick(points[0].customdata?.[0]));
   }
 
+  async image(width, scale) {
+    await this.drawing;
+    const { data, layout } = JSON.parse(this.data.figure);
+    const template = theme(PICTURE.ink, "white", "sans-serif");
+    const figure = { data, layout: { ...layout, template }, config: CONFIG };
+    const image = new Image();
+    image.src = await Plotly.toImage(figure, { width, height: this.data.height, scale });
+    await image.decode();
+    return image;
+  }
+
   // A chart of earlier settings must not stay on screen.
   fail(error) {
     console.error(error);
@@ -73,6 +89,7 @@ class Chart {
   remove() {
     this.observer.disconnect();
     this.element.remove();
+    this.button.remove();
     this.drawing.then(() => window.Plotly?.purge(this.element));
   }
 }

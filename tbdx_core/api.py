@@ -6,9 +6,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from tbdx_core.diagnosis.analysis.costs import Costs
 from tbdx_core.diagnosis.analysis.rates import checked_setting, point_rates
+from tbdx_core.diagnosis.analysis.resources import requested_with_resources
 from tbdx_core.diagnosis.analysis.settings import Settings
-from tbdx_core.diagnosis.analysis.tables import requested_table
 from tbdx_core.diagnosis.analysis.uploads import dataset_for
 from tbdx_core.diagnosis.model.closed_form import PAPER_SENSITIVITY, PAPER_SPECIFICITY
 from tbdx_core.diagnosis.model.prevalence import BASE_CASE
@@ -32,6 +33,9 @@ def estimate(
     seed: int = DEFAULT_SEED,
     form: str | None = None,
     audit: tuple[int, int] | str | None = None,
+    resources: bool = False,
+    costs: Mapping[str, float] | None = None,
+    currency: str | None = None,
 ) -> pd.DataFrame:
     """Every measure with its 95% interval, as `tbdx estimate` prints it.
 
@@ -52,6 +56,9 @@ def estimate(
         seed: For the instant refit and for pooling.
         form: For a learned prevalence: "fixed", "spectrum" or "diluted". By default, all three.
         audit: For a learned prevalence and one area: a culture audit, as (positive, cultured).
+        resources: Add the rapid tests, smears and treatments.
+        costs: Your unit costs of a "rapid_test", a "smear" and a "treatment". They add the totals.
+        currency: The name of the currency that they are in.
 
     Raises:
         InputError: For anything that cannot be used. The message names it.
@@ -65,7 +72,8 @@ def estimate(
     settings = Settings.of(dataset, prevalence, spec, assumptions, scenario, levers, seed)
     codes = [dataset.find(area) for area in _listed(areas)]
     counts = "/".join(map(str, audit)) if isinstance(audit, tuple | list) else audit
-    table = requested_table(settings.learning(form, counts, codes), codes, change)
+    settings, priced = settings.learning(form, counts, codes), Costs.of(costs or {}, currency)
+    table = requested_with_resources(settings, codes, change, priced, resources)
     table.attrs["notes"] = list(map(str, notes))
     return table
 

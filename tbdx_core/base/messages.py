@@ -120,6 +120,11 @@ def first_few(names: Sequence[object], total: int) -> Phrase:
     return plural("{names} and {count:,} more", "{names} and {count:,} more", more, names=shown)
 
 
+def plain(text: Text) -> str:
+    """As `str`, but without the tags of Markup."""
+    return _shown(text, as_html=False)
+
+
 def in_english(text: Text) -> str:
     """For what stays the same in every language, such as a cell of a CSV file."""
     if isinstance(text, str):

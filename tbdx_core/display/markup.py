@@ -8,7 +8,7 @@ from markupsafe import Markup, escape
 from tbdx_core.base.messages import (
     Text,
 )
-from tbdx_core.display.numbers import Written
+from tbdx_core.display.numbers import Written, alike
 
 
 def emphasis(text: Text, tone: str = "") -> Markup:
@@ -57,7 +57,7 @@ def table_html(
 
     def cell(value: object, column: int, scope: str = "") -> Markup:
         if isinstance(value, Written):
-            value = Markup("<b>{}</b> <span>({})</span>").format(*value)
+            value = Markup("<b>{}</b> <span>({})</span>").format(value.value, value.interval)
         kind = "words" if column < text_columns else "number"
         if scope:
             return Markup('<th scope="{}" class="{}">{}</th>').format(scope, kind, value)
@@ -68,7 +68,7 @@ def table_html(
         Markup("<tr>{}</tr>").format(
             Markup().join(cell(value, n, "" if n else "row") for n, value in enumerate(row))
         )
-        for row in rows
+        for row in zip(*map(alike, zip(*rows, strict=True)), strict=True)
     )
     return Markup(
         '<div class="tbdx-table" role="region" tabindex="0" aria-label="{}">'

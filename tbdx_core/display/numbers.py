@@ -1,7 +1,9 @@
 """Estimates as WHO writes them, `2.05 million (1.82–2.28)`, with only the digits they deserve."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
 from tbdx_core.base.interval import Estimate
 from tbdx_core.base.messages import (
@@ -12,18 +14,29 @@ from tbdx_core.base.messages import (
 )
 from tbdx_core.display.wording import tr
 
+Cell = TypeVar("Cell")
 _THIN_SPACE = "\u202f"  # between thousands in every language, since a point or comma would mislead
 _MILLIONS = plural("{number} million", "{number} million", 0)
 _POINTS = say("{number} points")
 _PERCENT = say("{number}%")
 
 
-class Written(NamedTuple):
+@dataclass(frozen=True)
+class Written:
     value: str
     interval: str
+    in_full: "Written | None" = field(default=None, compare=False)  # where it is in millions
 
     def __str__(self) -> str:
         return f"{self.value} ({self.interval})"
+
+
+def alike(column: Sequence[Cell]) -> list[Cell | Written]:
+    """A column in one unit: millions are written out in full, unless all of it is in millions."""
+    figures = [cell for cell in column if isinstance(cell, Written)]
+    if all(each.in_full for each in figures):
+        return list(column)
+    return [(isinstance(cell, Written) and cell.in_full) or cell for cell in column]
 
 
 def write_as(kind: str, estimate: Estimate, change: bool = False) -> Written:
@@ -32,8 +45,10 @@ def write_as(kind: str, estimate: Estimate, change: bool = False) -> Written:
 
 
 def count(estimate: Estimate, change: bool = False) -> Written:
+
     if max(map(abs, estimate)) >= 995_000 and abs(estimate.centre) >= 100_000:
-        return _written(estimate.times(1e-6), _MILLIONS, change, most_decimals=2)
+        in_full = _written(estimate, None, change, most_decimals=-4)
+        return replace(_written(estimate.times(1e-6), _MILLIONS, change, 2), in_full=in_full)
     return _written(estimate, None, change, most_decimals=0 if abs(estimate.centre) >= 10 else 1)
 
 

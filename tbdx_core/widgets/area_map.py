@@ -10,17 +10,17 @@ from typing import Any
 
 from streamlit.components.v2 import component
 
-from tbdx_core.base import locations
 from tbdx_core.base.messages import Text
+from tbdx_core.widgets.plot import PICTURE, script_with_pictures
 
 _mount = component(
     "tbdx_area_map",
-    js=(locations.STATIC / "area_map.js").read_text(encoding="utf-8"),
+    js=script_with_pictures("area_map.js"),
     isolate_styles=False,  # it is styled by tbdx.css
 )
 
 
 def draw_areas(content: Mapping[str, Any], alt: Text, key: str) -> str | None:
     """Returns an area's code in the run that follows a click on it."""
-    data = json.dumps({**content, "alt": str(alt)}, separators=(",", ":"))
+    data = json.dumps({**content, "alt": str(alt), "picture": str(PICTURE)}, separators=(",", ":"))
     return _mount(key=key, data={"map": data}, on_clicked_change=lambda: None).clicked

@@ -72,10 +72,12 @@ def reporting_errors() -> Iterator[None]:
         notice(error.message, "error")
 
 
-def chips(plain: Iterable[Text], changed: Iterable[Text]) -> None:
+def chips(plain: Iterable[Text], changed: Iterable[Text], provenance: Text = "") -> None:
+    """`provenance` is not shown here. It goes at the foot of a chart's picture."""
     spans = [Markup("<span>{}</span>").format(text) for text in plain]
     spans += [Markup('<span class="changed">{}</span>').format(text) for text in changed]
-    _show('<div class="tbdx-chips">{}</div>', Markup().join(spans))
+    template = '<div class="tbdx-chips">{}</div><p class="tbdx-provenance" hidden>{}</p>'
+    _show(template, Markup().join(spans), provenance)
 
 
 def cards(figures: Sequence[Card]) -> None:

@@ -9,13 +9,22 @@ from plotly.io.json import to_json_plotly
 from streamlit.components.v2 import component
 
 from tbdx_core.base import locations
+from tbdx_core.base.messages import say
 from tbdx_core.display.chart_style import Figure
 from tbdx_core.display.wording import tr
 from tbdx_core.widgets.internals import plotly_script_address
 
+PICTURE = say("Save as picture")
+
+
+def script_with_pictures(name: str) -> str:
+    files = (locations.STATIC / each for each in ("picture.js", name))
+    return "\n".join(file.read_text(encoding="utf-8") for file in files)
+
+
 _mount = component(
     "tbdx_chart",
-    js=(locations.STATIC / "chart.js").read_text(encoding="utf-8"),
+    js=script_with_pictures("chart.js"),
     isolate_styles=False,  # Plotly puts its style sheet in the page's head
 )
 
@@ -31,6 +40,7 @@ def plot(figure: Figure, alt: str, key: str, clickable: bool = False) -> str | N
         "height": figure["layout"]["height"],
         "alt": alt,
         "failure": tr("This chart could not be drawn. Reload the page."),
+        "picture": str(PICTURE),
         "clickable": clickable,
         "script": script,
     }

@@ -1,6 +1,7 @@
 """The Sensitivity and Methods pages and the brief, in Chromium."""
 
 import re
+from dataclasses import replace
 
 from playwright.sync_api import expect
 
@@ -47,7 +48,7 @@ def test_a_groups_brief_names_its_areas_and_still_prints_on_two_pages(browser):
     view = linked(area="WPR", prevalence="0.5", roc_a="1.5", clinical_gain="1")
     pins = tuple(Levers(rdt_scale_up=0.5, clinical_cut=n / 10) for n in range(1, 5))
     with browser.new_page() as page:
-        page.set_content(brief(view.settings, view.area, pins))
+        page.set_content(brief(replace(view, pins=pins)))
         areas = page.get_by_role("region", name="Results by area").get_by_role("rowheader")
         expect(areas.first).to_have_text("Philippines")
         assert len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True))) == 2

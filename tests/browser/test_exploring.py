@@ -33,7 +33,7 @@ def test_a_page_opens_by_its_own_url_on_a_cold_server(visit, tmp_path, path):
 def test_the_overview_opens_on_the_papers_answer_with_a_map(visit):
     visitor = visit()
     expect(visitor.headline).to_contain_text(re.compile(r"2\.05 million.*(0\.99|1\.00) million"))
-    expect(visitor.main).to_contain_text("From precomputed Stan draws")
+    expect(visitor.main).to_contain_text("From the full calculation")
     expect(visitor.page.locator(".choroplethlocation[d]")).to_have_count(107)
     expect(visitor.page.locator(".scattergeo .point")).to_have_count(4)
 
@@ -108,7 +108,7 @@ def test_a_faulty_link_opens_with_a_notice_for_each_fault(visit):
     visitor = visit("country?area=<b>Atlantis</b>&prevalence=0.9&colour=red&roc_a=1.5")
     alerts = " ".join(visitor.main.get_by_role("alert").all_inner_texts())
     assert all(name in alerts for name in ("'<b>Atlantis</b>'", "prevalence must be", "'colour'"))
-    expect(visitor.main).to_contain_text("Clinicians' skill (ROC a) 1.5")
+    expect(visitor.main).to_contain_text("Clinicians' skill 1.5")
     expect(visitor.headline).to_contain_text("In 111 countries")
 
 

@@ -41,11 +41,11 @@ def test_a_fit_runs_while_the_user_explores_and_survives_a_reload_and_a_restart(
         visitor.settle().click("Prior and posterior", "tab").click("Diagnostics", "tab")
         assert len(visitor.download_table("Draws as CSV")) == 5000
         visitor.click("Results", "tab").click("Use this fit")
-        expect(visitor.main).to_contain_text("From fresh Stan fit")
+        expect(visitor.main).to_contain_text("From your own full calculation")
         figures = visitor.settle().figures()
         assert visitor.open(visitor.page.url).figures() == figures
         expect(visitor.main).to_contain_text("60\u202f000")
-        expect(visitor.go_to("Scenarios").main).to_contain_text("From fresh Stan fit")
+        expect(visitor.go_to("Scenarios").main).to_contain_text("From your own full calculation")
         visitor.go_to("Stan fits").click("Delete")
         expect(visitor.main).not_to_contain_text("Kenya, 2023")
 
@@ -64,7 +64,7 @@ def test_on_a_shared_server_fits_are_private(visit, tmp_path):
 
         other = visit(owner.page.url, server)
         expect(other.main.get_by_role("alert")).to_contain_text("belongs to another visitor")
-        expect(other.main).to_contain_text("From precomputed Stan draws")
+        expect(other.main).to_contain_text("From the full calculation")
         other.go_to("Stan fits")
         expect(
             other.main.get_by_role("button", name=re.compile("Open|Cancel|Delete"))

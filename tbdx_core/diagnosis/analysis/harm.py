@@ -1,5 +1,6 @@
 """Weighing a scenario's false positives against its missed cases."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -17,17 +18,15 @@ from tbdx_core.diagnosis.model.measures import MEASURES
 HARM_WEIGHT = Quantity(
     "weight",
     say("A missed case is as bad as this many wrong diagnoses"),
-    say(
-        "A judgement, not a finding. Clinicians in the studies that the paper cites said about 2, "
-        "and "
-        "the studies' authors argued for much more. Higher favours scenarios that miss less TB."
-    ),
+    say("A judgement, not a finding. Higher favours scenarios that miss less TB."),
     0.5,
-    30,
+    40,
     0.5,
     is_share=False,
 )
-DEFAULT_WEIGHT = 2.0
+# Shown side by side until the user sets one, so that no default of ours chooses the policy. A
+# treatment threshold t implies the weight (1 − t) / t: see reports/verdicts.py for the sources.
+USUAL_WEIGHTS = (2.0, 7.0, 36.0)
 _WEIGHTS_SEARCHED = (0.01, 1000.0)
 
 
@@ -42,6 +41,11 @@ class BreakEven:
 def net_harm(results: Estimates, area: str, weight: float) -> Estimate:
     """The change in false positives + weight × false negatives. Below zero is better than today."""
     return _net_harm(results, area, _changes(results), weight)
+
+
+def net_harms(results: Estimates, area: str, weights: Sequence[float]) -> dict[float, Estimate]:
+    changes = _changes(results)
+    return {weight: _net_harm(results, area, changes, weight) for weight in weights}
 
 
 def break_even(results: Estimates, area: str) -> BreakEven:

@@ -10,7 +10,8 @@ from tbdx_core.base.messages import (
     Text,
     say,
 )
-from tbdx_core.diagnosis.analysis.harm import DEFAULT_WEIGHT, HARM_WEIGHT
+from tbdx_core.diagnosis.analysis.costs import Costs
+from tbdx_core.diagnosis.analysis.harm import HARM_WEIGHT, USUAL_WEIGHTS
 from tbdx_core.diagnosis.analysis.rates import WHAT_IF
 from tbdx_core.diagnosis.analysis.settings import (
     Settings,
@@ -44,12 +45,14 @@ class View:
     area: str = ALL
     upload: Upload | None = None  # None for WHO's data
     pins: tuple[Levers, ...] = ()
-    weight: float = DEFAULT_WEIGHT
+    weight: float | None = None  # of a missed case, once the user has set one
     what_if: tuple[tuple[str, float], ...] = ()  # on the Error rates page
     measure: str = "fdr"  # of the map and ranking
     per_population: bool = False
     outcome: str = "false_positive"  # on the Sensitivity page
     sets_prevalence: bool = field(default=False, compare=False)  # even if to the published value
+
+    costs: Costs = field(default_factory=Costs)
 
     @classmethod
     def published(cls) -> "View":
@@ -69,6 +72,10 @@ class View:
     @property
     def area_name(self) -> Text:
         return self.settings.dataset.label(self.area)
+
+    @property
+    def weights(self) -> tuple[float, ...]:
+        return (self.weight,) if self.weight else USUAL_WEIGHTS
 
     def with_settings(self, settings: Settings) -> "View":
         data = settings.dataset
@@ -150,6 +157,8 @@ def link_parameters(view: View, is_private: bool = False) -> dict[str, list[str]
         },
         "seed": (settings.seed, usual.settings.seed),
         "weight": (view.weight, usual.weight),
+        "cost": (",".join(f"{name}:{_text(price)}" for name, price in view.costs.prices), ""),
+        "currency": (view.costs.currency, ""),
         **{name: (value, None) for name, value in view.what_if},
         "measure": (view.measure, usual.measure),
         "outcome": (view.outcome, usual.outcome),
@@ -207,6 +216,11 @@ def _read_audit(view: View, text: str) -> View:
     return view.with_settings(view.settings.with_audit(area, parse_audit(counts)))
 
 
+def _read_costs(view: View, text: str) -> View:
+    pairs = (pair.partition(":") for pair in text.split(","))
+    return replace(view, costs=Costs.of({name: price for name, _, price in pairs}))
+
+
 def _read_year(view: View, text: str) -> View:
     if not (text.isdecimal() and len(text) == 4):
         raise InputError(say("year must be a year, not {given!r}.", given=text))
@@ -244,6 +258,8 @@ _READERS: dict[str, _Reader] = {
     ),
     "pin": _read_pin,
     "seed": lambda v, text: v.with_settings(replace(v.settings, seed=parse_seed(text))),
+    "cost": _read_costs,
+    "currency": lambda v, text: replace(v, costs=v.costs.in_currency(text) if v.costs else v.costs),
     "weight": lambda v, text: replace(v, weight=HARM_WEIGHT.check(text)),
     **_each([*WHAT_IF], View.with_what_if),
     "measure": lambda v, text: replace(

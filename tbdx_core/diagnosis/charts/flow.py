@@ -20,7 +20,7 @@ from tbdx_core.display.chart_style import (
     labels,
     literal,
 )
-from tbdx_core.display.numbers import count
+from tbdx_core.display.numbers import alike, count
 from tbdx_core.display.palette import TRUE_POSITIVE
 from tbdx_core.display.wording import tr
 
@@ -54,21 +54,27 @@ def flow(estimates: Mapping[str, Estimate]) -> Figure:
         (_MIDDLE, middle_tops[3] + 0.18, tr("Don't have TB")),
     ]
     on_the_right = [(_BAR, start + 0.82, _stacked(tr("Evaluated"), estimates["evaluated"]))]
-    for (name, words), middle, end, share in zip(
-        FLOW_ENDS.items(), middle_tops, end_tops, shares, strict=True
+    written = alike([count(estimates[name]) for name in FLOW_ENDS])
+    for (name, words), people, middle, end, share in zip(
+        FLOW_ENDS.items(), written, middle_tops, end_tops, shares, strict=True
     ):
         traces.append(
             _ribbon(_MIDDLE + _BAR, 1 - _BAR, middle, end, share, faint(colour(name), 0.45))
         )
         traces.append(_ribbon(1 - _BAR, 1, end, end, share, colour(name)))
         label = f"<b>{literal(words)}</b>" if "false" in name else literal(words)
-        on_the_right.append((1, end + share / 2, f"{label}<br>{count(estimates[name])}"))
+        on_the_right.append((1, end + share / 2, f"{label}<br>{people}"))
     return figure(
         [*traces, labels(on_the_left, "left"), labels(on_the_right)],
         370,
         xaxis=HIDDEN_AXIS | {"range": [0, 1]},
         yaxis=HIDDEN_AXIS | {"range": [height, 0]},
-        margin={"l": 0, "r": 190, "t": 0, "b": 0},
+        margin={
+            "l": 0,
+            "r": 250 if max(len(str(each)) for each in written) > 26 else 190,
+            "t": 0,
+            "b": 0,
+        },
     )
 
 
@@ -88,7 +94,7 @@ def _stacked(title: str, estimate: Estimate) -> str:
 
 
 def icon_array(share: float, measure: str, wrong_label: Message, right_label: Message) -> Figure:
-    """A hundred people. Those given the wrong answer differ in shape as well as in colour."""
+    """A hundred people. The errors differ in shape as well as in colour."""
     wrong = round(100 * share)
     groups = (
         (range(wrong), str(wrong_label.of(count=wrong)), colour(measure), "diamond"),

@@ -4,6 +4,7 @@ Each point carries its area's code as `customdata`, so that a click can open it.
 """
 
 import math
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -163,12 +164,17 @@ def world_map(table: pd.DataFrame, hue: str, tick_format: str) -> Figure:
     )
 
 
+def _on_two_lines(name: str) -> str:
+    lines = textwrap.wrap(name, max(22, min(len(name) // 2 + 6, 34)), max_lines=2, placeholder="…")
+    return "<br>".join(map(literal, lines))
+
+
 def ranking(table: pd.DataFrame, hue: str, tick_format: str, chosen: str = "") -> Figure:
     """Rows in the order given. `table` has area, name, mean, lo, hi, text and warning."""
     is_dimmed = (table["area"] != chosen) & (chosen in set(table["area"]))
     labels = [
         ("⚠ " if row.warning else "")
-        + ("<b>{}</b>" if row.area == chosen else "{}").format(shortened(row.name))
+        + ("<b>{}</b>" if row.area == chosen else "{}").format(_on_two_lines(row.name))
         for row in table.itertuples()
     ]
     bars = {
@@ -182,7 +188,7 @@ def ranking(table: pd.DataFrame, hue: str, tick_format: str, chosen: str = "") -
     }
     return figure(
         [bars],
-        50 + 25 * len(table),
+        50 + (34 if any("<br>" in each for each in labels) else 25) * len(table),
         xaxis=axis(tickformat=tick_format, showgrid=True, nticks=5, tickangle=0),
         yaxis=row_axis(labels),
         bargap=0.3,

@@ -1,6 +1,6 @@
 """Today beside a scenario, and the trade-off between the two errors."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from tbdx_core.base.interval import Estimate
@@ -79,8 +79,8 @@ class Change:
     false_negative: Estimate
 
 
-def trade_off(changes: list[Change], weight: float) -> Figure:
-    """Today is the origin. Scenarios below the dotted line do less harm at this weight."""
+def trade_off(changes: list[Change], weights: Sequence[float]) -> Figure:
+    """Today is the origin. Scenarios below a weight's line do less harm at that weight."""
     xs = [0, *(limit for change in changes for limit in change.false_positive)]
     ys = [0, *(limit for change in changes for limit in change.false_negative)]
     x_range, y_range = _padded(min(xs), max(xs)), _padded(min(ys), max(ys))
@@ -88,12 +88,13 @@ def trade_off(changes: list[Change], weight: float) -> Figure:
         {
             "type": "scatter",
             "mode": "lines",
-            "name": tr("Same harm as today"),
+            "name": tr("Same harm as today, at a weight of {weight:g}", weight=weight),
             "x": x_range,
             "y": [-x / weight for x in x_range],
-            "line": {"color": MUTED, "dash": "dot", "width": 1.5},
+            "line": {"color": MUTED, "dash": dash, "width": 1.5},
             "hoverinfo": "skip",
         }
+        for weight, dash in zip(weights, ("dot", "dash", "longdash"), strict=False)
     ]
     hues = iter(SERIES)
     for change, symbol in zip(changes, _SYMBOLS, strict=False):

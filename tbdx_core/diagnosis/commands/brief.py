@@ -15,7 +15,9 @@ from tbdx_core.display.console import note
 
 def brief(
     area: Annotated[str, Argument(help="A country, a group, or one of your own areas.")],
-    output: Annotated[Path, Option("--output", "-o", help="The HTML file to write.")],
+    output: Annotated[
+        Path, Option("--output", "-o", help="The file to write: .html, or .pptx for slides.")
+    ],
     file: options.File = None,
     year: options.Year = None,
     prevalence: options.Prevalence = str(BASE_CASE),
@@ -29,10 +31,13 @@ def brief(
     seed: options.Seed = DEFAULT_SEED,
     form: options.FormName = None,
     audit: options.AuditCounts = None,
+    costs: options.UnitCosts = None,
+    currency: options.Currency = None,
 ) -> None:
-    """Write a brief: one HTML file that opens offline and prints on two A4 pages."""
+    """Write slides, or a brief that opens offline and prints on two A4 pages."""
     from tbdx_core.base.files import write_atomically
-    from tbdx_core.diagnosis.reports.brief import brief as written
+    from tbdx_core.diagnosis.analysis.costs import Costs
+    from tbdx_core.diagnosis.analysis.view import View
 
     if output.is_dir() or (file and output.resolve() == file.resolve()):
         raise InputError(
@@ -41,8 +46,17 @@ def brief(
                 file=output,
             )
         )
+    priced = Costs.of(options.named_values("--cost", costs), currency)
     dataset, notes = options.load_dataset(file, year, columns, strict_blanks, sheet)
     settings = options.settings_for(dataset, prevalence, spec, assumptions, scenario, levers, seed)
     code = dataset.find(area)
-    write_atomically(output, written(settings.learning(form, audit, [code]), code).encode())
+    view = View(settings.learning(form, audit, [code]), code, costs=priced)
+    if output.suffix.lower() == ".pptx":
+        from tbdx_core.diagnosis.reports.slides import slides
+
+        write_atomically(output, slides(view))
+    else:
+        from tbdx_core.diagnosis.reports.brief import brief as written
+
+        write_atomically(output, written(view).encode())
     note(joined([*(notes if file else ()), say("Wrote {file}.", file=output)], "\n"))

@@ -34,17 +34,26 @@ def estimate(
     seed: options.Seed = DEFAULT_SEED,
     form: options.FormName = None,
     audit: options.AuditCounts = None,
+    resources: Annotated[
+        bool, Option("--resources", help="Add the rapid tests, smears and treatments.")
+    ] = False,
+    costs: options.UnitCosts = None,
+    currency: options.Currency = None,
 ) -> None:
     """Print every measure, with its 95% interval, as CSV."""
+    from tbdx_core.diagnosis.analysis.costs import Costs
     from tbdx_core.diagnosis.analysis.posterior import MANY_AREAS, posterior
-    from tbdx_core.diagnosis.analysis.tables import requested_table
+    from tbdx_core.diagnosis.analysis.resources import requested_with_resources
     from tbdx_core.diagnosis.inputs.dataset import ALL
+    from tbdx_core.diagnosis.reports.budget import ONE_TEST_EACH
     from tbdx_core.diagnosis.reports.two_answers import OURS, set_aside
 
+    priced = Costs.of(options.named_values("--cost", costs), currency)
     dataset, notes = options.load_dataset(file, year, columns, strict_blanks, sheet)
     settings = options.settings_for(dataset, prevalence, spec, assumptions, scenario, levers, seed)
     codes = [dataset.find(name) for name in area or ()]
     settings = settings.learning(form, audit, codes)
+    notes += [ONE_TEST_EACH] if resources or priced else []
     if settings.is_learned:
         notes += [OURS, *(each for code in codes or [ALL] for each in set_aside(settings, code))]
     if len(dataset.areas) > MANY_AREAS and len(codes) != 1:
@@ -52,4 +61,4 @@ def estimate(
             posterior(
                 settings, on_progress=lambda done, total: report(say("Fitting"), done / total)
             )
-    print_estimates(requested_table(settings, codes, change), notes)
+    print_estimates(requested_with_resources(settings, codes, change, priced, resources), notes)

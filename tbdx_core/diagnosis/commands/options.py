@@ -56,6 +56,13 @@ Levers = Annotated[
     list[str] | None,
     Option("--lever", metavar="NAME=VALUE", help=f"Change practice: {', '.join(LEVERS)}."),
 ]
+UnitCosts = Annotated[
+    list[str] | None,
+    Option(
+        "--cost", metavar="NAME=VALUE", help="Your unit costs: rapid_test, smear and treatment."
+    ),
+]
+Currency = Annotated[str | None, Option(help="The name of the currency that the costs are in.")]
 Change = Annotated[bool, Option("--change", help="Print the scenario's change from today instead.")]
 Seed = Annotated[int, Option(help="For all random numbers.")]
 File = Annotated[Path | None, Option(help="Your own table, or WHO's notification file.")]

@@ -67,7 +67,9 @@ _MEASURES = (
         say("bacteriologically confirmed"),
         _CONFIRMED_TRUE + _CONFIRMED_FALSE,
     ),
-    Measure("incorrect", say("Given the wrong answer"), say("incorrect diagnoses"), _FP + _FN),
+    Measure(
+        "incorrect", say("Wrongly diagnosed or missed"), say("errors of both kinds"), _FP + _FN
+    ),
     Measure(
         "sensitivity", say("People with TB who are diagnosed"), say("sensitivity"), _TP, _TP + _FN
     ),
@@ -80,7 +82,9 @@ _MEASURES = (
     Measure(
         "npv", say("All-clears that are right"), say("negative predictive value"), _TN, _TN + _FN
     ),
-    Measure("correct", say("People given the right answer"), say("accuracy"), _TP + _TN, _EVERYONE),
+    Measure(
+        "correct", say("People rightly diagnosed or cleared"), say("accuracy"), _TP + _TN, _EVERYONE
+    ),
     Measure("yield", say("People evaluated who are diagnosed"), say("yield"), _TP + _FP, _EVERYONE),
     Measure("fdr", say("Diagnoses that are wrong"), say("false discovery rate"), _FP, _TP + _FP),
     Measure("for", say("All-clears that are wrong"), say("false omission rate"), _FN, _TN + _FN),

@@ -143,9 +143,10 @@ _PARAMETERS = (
     ),
     Parameter(
         "roc_a",
-        say("Clinicians' skill (ROC a)"),
+        say("Clinicians' skill"),
         say(
-            "How well clinicians tell TB from other illness after a negative test. At 0 they do no "
+            "The ROC curve's intercept, a: how well clinicians tell TB from other illness after a "
+            "negative test. At 0 they do no "
             "better than chance. Higher means fewer errors of both kinds."
         ),
         0.0,
@@ -158,9 +159,9 @@ _PARAMETERS = (
     ),
     Parameter(
         "roc_b",
-        say("Curve's slope (ROC b)"),
+        say("Shape of clinicians' trade-off"),
         say(
-            "The shape of the curve. Higher makes cautious clinicians find less of the TB, which "
+            "The ROC curve's slope, b. Higher makes cautious clinicians find less of the TB, which "
             "means more errors of both kinds in most countries."
         ),
         0.4,

@@ -108,7 +108,7 @@ _LEVERS = (
         "clinical_gain",
         say("Better clinical diagnosis"),
         say(
-            "Rise in clinicians' skill (ROC a), for example through chest X-ray. More means fewer "
+            "Rise in clinicians' skill, for example through chest X-ray. More means fewer "
             "false positives, with no more missed cases. The paper's scenario uses 0.5."
         ),
         0.0,

@@ -7,9 +7,16 @@ import pandas as pd
 import streamlit as st
 from markupsafe import Markup
 
+from tbdx_core.base.interval import Estimate
 from tbdx_core.base.messages import Text, joined, say
 from tbdx_core.diagnosis.analysis.estimates import Estimates, estimates
-from tbdx_core.diagnosis.analysis.harm import HARM_WEIGHT, break_even, harm_table, net_harm
+from tbdx_core.diagnosis.analysis.harm import (
+    HARM_WEIGHT,
+    USUAL_WEIGHTS,
+    break_even,
+    harm_table,
+    net_harms,
+)
 from tbdx_core.diagnosis.analysis.tables import comparison_table, scenario_table
 from tbdx_core.diagnosis.analysis.view import MOST_PINS, View
 from tbdx_core.diagnosis.charts import scenarios as charts
@@ -29,12 +36,14 @@ from tbdx_core.diagnosis.reports.outside_checks import rapid_test_check
 from tbdx_core.diagnosis.reports.sentences import (
     ERRORS,
     break_even_words,
+    errors_in_order,
     more_or_fewer,
     place,
     prevalence_caveat,
     rapid_test_finding,
     scenario_name,
 )
+from tbdx_core.diagnosis.reports.verdicts import WHY_THREE, verdict, verdict_sentences
 from tbdx_core.display.numbers import count
 from tbdx_core.display.wording import labelling, tr
 from tbdx_core.widgets import blocks, exhibits
@@ -43,6 +52,10 @@ _TABLE_3: tuple[str, ...] = (*ERRORS, "incorrect", "true_positive", "true_negati
 _TABLE_3 += ("sensitivity", "specificity", "ppv", "npv", "correct")
 
 
+_CHANGE_IN = {
+    "false_positive": say("Change in wrong diagnoses: {change}."),
+    "false_negative": say("Change in missed cases: {change}."),
+}
 _RANKINGS = {
     "false_positive": (
         say("No change in wrong diagnoses"),
@@ -62,15 +75,15 @@ def answer(view: View, results: Estimates) -> None:
     if view.settings.levers == TODAY:
         sentence = say("What would a change in practice do in {place}?", place=where)
     else:
-        wrong, missed = (
+        first, second = (
             marked(more_or_fewer(results.of(view.area, name, change=True), name), name)
-            for name in ERRORS
+            for name in errors_in_order(results, view.area)
         )
         sentence = say(
             "In {place}, this would mean {one_effect} and {other_effect}.",
             place=where,
-            one_effect=wrong,
-            other_effect=missed,
+            one_effect=first,
+            other_effect=second,
         )
     blocks.headline(sentence, prevalence_caveat(view.settings), steady=True)
 
@@ -125,14 +138,11 @@ def effect(view: View, results: Estimates) -> None:
             )
         )
     else:
-        wrong, missed = (count(results.of(area, name, change=True), True) for name in ERRORS)
-        blocks.small(
-            say(
-                "Change in wrong diagnoses: {wrong}. In missed cases: {missed}.",
-                wrong=wrong,
-                missed=missed,
-            )
+        changes = (
+            _CHANGE_IN[name].of(change=count(results.of(area, name, change=True), True))
+            for name in errors_in_order(results, area)
         )
+        blocks.small(joined([*changes, verdict_sentences(net_harms(results, area, view.weights))]))
     # One button for both, so that it keeps the keyboard's focus.
     pulled, is_pinned = view.settings.levers, view.settings.levers in view.pins
     controls.action(
@@ -169,7 +179,7 @@ def side_by_side(view: View) -> None:
     shown = dict.fromkeys((*chosen, *(preset.levers for preset in PRESETS.values())))
     results = {each: estimates(replace(view.settings, levers=each), view.area) for each in shown}
     labels = {each: _label(view, each) for each in shown}
-    controls.slider(HARM_WEIGHT, view.weight, lambda view, weight: replace(view, weight=weight))
+    _weight(view)
     changes = [
         charts.Change(
             labels[each], each in chosen, *(result.of(view.area, n, change=True) for n in ERRORS)
@@ -179,9 +189,12 @@ def side_by_side(view: View) -> None:
     blocks.table(
         [
             say("Scenario"),
-            say("Wrong diagnoses"),
             say("Missed cases"),
-            say("Net harm"),
+            say("Wrong diagnoses"),
+            *(
+                say("Net harm, if a missed case counts {weight:g}", weight=each)
+                for each in view.weights
+            ),
             say("Better than today"),
         ],
         [
@@ -189,9 +202,9 @@ def side_by_side(view: View) -> None:
                 Markup("{}<small>{}</small>").format(
                     change.label, "" if matching_preset(each) else scenario_name(each)
                 ),
-                count(change.false_positive, True),
                 count(change.false_negative, True),
-                count(net_harm(result, view.area, view.weight), True),
+                count(change.false_positive, True),
+                *map(_judged, net_harms(result, view.area, view.weights).values()),
                 break_even_words(break_even(result, view.area)),
             ]
             for change, (each, result) in zip(changes, results.items(), strict=True)
@@ -201,14 +214,15 @@ def side_by_side(view: View) -> None:
     blocks.small(
         say(
             "Changes from today. Net harm counts each wrong diagnosis as 1 and each missed case as "
-            "{weight:g}, so below zero is better. The last column goes by the mean effects.",
-            weight=view.weight,
+            "its weight, so below zero is better. The last column goes by the mean effects."
         )
     )
     with st.container(horizontal=True, vertical_alignment="center"):
         exhibits.csv_download(
             lambda: pd.concat(
-                harm_table(each, view.area, view.weight) for each in results.values()
+                harm_table(each, view.area, weight)
+                for weight in view.weights
+                for each in results.values()
             ),
             "scenarios-compared",
         )
@@ -222,13 +236,31 @@ def side_by_side(view: View) -> None:
                 type="tertiary",
             )
     exhibits.chart(
-        charts.trade_off(changes, view.weight),
+        charts.trade_off(changes, view.weights),
         say(
             "Each scenario's change in false positives against its change in missed cases. Lower "
-            "left "
-            "is better."
+            "left is better."
         ),
         "trade-off",
+    )
+
+
+def _weight(view: View) -> None:
+    blocks.small(WHY_THREE)
+    controls.toggle(
+        say("Set my own weight"),
+        view.weight is not None,
+        lambda view, is_on: replace(view, weight=USUAL_WEIGHTS[1] if is_on else None),
+    )
+    with st.container():  # one element either way, so that the chart below keeps its place
+        if view.weight:
+            controls.slider(HARM_WEIGHT, view.weight, lambda view, new: replace(view, weight=new))
+
+
+def _judged(harm: Estimate) -> Markup:
+    written = count(harm, change=True)
+    return Markup("<b>{}</b><small>{}</small><span>({})</span>").format(
+        verdict(harm), written.value, written.interval
     )
 
 

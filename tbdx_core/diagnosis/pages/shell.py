@@ -16,14 +16,22 @@ from tbdx_core.diagnosis.inputs.dataset import ALL
 from tbdx_core.diagnosis.model.priors import RECONSTRUCTED
 from tbdx_core.diagnosis.model.scenarios import TODAY, matching_preset
 from tbdx_core.diagnosis.pages import controls, sidebar, state
-from tbdx_core.diagnosis.reports.sentences import CREDIT, changed_assumptions, draws_source
+from tbdx_core.diagnosis.reports.method_notes import GLOSSARY
+from tbdx_core.diagnosis.reports.sentences import (
+    CREDIT,
+    changed_assumptions,
+    how_computed,
+    provenance,
+)
 from tbdx_core.display.wording import tr
 from tbdx_core.widgets import blocks, languages, navigation, visitor
 from tbdx_core.widgets.languages import adopt_visitors_language
 
 
 @contextlib.contextmanager
-def page(shows_estimates: bool = True, uses_notifications: bool = True) -> Iterator[View]:
+def page(
+    shows_estimates: bool = True, uses_notifications: bool = True, shows_scenario: bool = False
+) -> Iterator[View]:
     """Wraps a page's whole body. An error that the user can put right is shown as a message."""
     adopt_visitors_language()
     navigation.ensure_navigation()
@@ -40,7 +48,7 @@ def page(shows_estimates: bool = True, uses_notifications: bool = True) -> Itera
             visitor.remember_browser()
             navigation.arrive_at_the_top()
         if uses_notifications:
-            _status(view, notices, shows_estimates)
+            _status(view, notices, shows_estimates, shows_scenario)
         else:
             with st.container():
                 for text in notices:
@@ -75,7 +83,15 @@ def say_why_left_out(view: View) -> None:
     blocks.headline(why, say("Choose another area or year in the sidebar."))
 
 
-def _status(view: View, notices: list[Text], shows_estimates: bool) -> None:
+def _terms() -> None:
+    terms = st.popover(tr("Terms"), type="tertiary", key="terms", on_change="rerun")
+    if terms.open:
+        with terms:
+            rows = sorted(GLOSSARY.items(), key=lambda row: str(row[0]))
+            blocks.table([say("Term"), say("Meaning")], rows, say("Glossary"), text_columns=2)
+
+
+def _status(view: View, notices: list[Text], shows_estimates: bool, shows_scenario: bool) -> None:
     settings, data = view.settings, view.settings.dataset
     changed = changed_assumptions(settings)
     if settings.fit:
@@ -92,10 +108,16 @@ def _status(view: View, notices: list[Text], shows_estimates: bool) -> None:
     plain = [] if view.upload else [data.source_label]
     with st.container():  # always there, so that the widgets below it keep their places
         if shows_estimates and view.area not in data.left_out:
-            source = draws_source(results(settings.today, view.area), view.area)
-            plain.append(say("From {source}", source=source))
+            plain.append(how_computed(results(settings.today, view.area), view.area))
+
         with st.container(horizontal=True, wrap=False, vertical_alignment="center", gap="xsmall"):
-            blocks.chips(plain, [data.source_label] * bool(view.upload) + changed)
+            about = (
+                provenance(settings if shows_scenario else settings.today, view.area)
+                if shows_estimates
+                else ""
+            )
+            blocks.chips(plain, [data.source_label] * bool(view.upload) + changed, about)
+            _terms()
             if view.upload:
                 controls.action(say("Back to WHO's data"), lambda view: view.with_upload(None))
             if changed:

@@ -31,15 +31,17 @@ ROC = ("roc_a", "roc_b")
 _WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
+_SLIDES = "application/vnd.openxmlformats-officedocument.presentationml.presentation"
+
+
 def show(view: View) -> None:
     _place_and_time(view)
     if view.area in view.settings.dataset.names:
-        exhibits.download(
-            say("Two-page brief"),
-            lambda: brief(view.settings, view.area, view.pins).encode(),
-            "tbdx-brief.html",
-            "text/html",
-        )
+        with st.container(horizontal=True):
+            exhibits.download(
+                say("Two-page brief"), lambda: brief(view).encode(), "tbdx-brief.html", "text/html"
+            )
+            exhibits.download(say("Slides"), lambda: _slides(view), "tbdx.pptx", _SLIDES)
     blocks.heading(
         say("Assumptions"), say("What we believe about today. To change practice, use Scenarios.")
     )
@@ -60,6 +62,12 @@ def show(view: View) -> None:
     )
     _other_priors(view)
     _take_away(view)
+
+
+def _slides(view: View) -> bytes:
+    from tbdx_core.diagnosis.reports.slides import slides  # slow to import
+
+    return slides(view)
 
 
 def assumption_slider(view: View, name: str, key: str = "") -> None:

@@ -1,5 +1,6 @@
 """The brief: one self-contained HTML file that prints on two A4 pages."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,34 +9,44 @@ import pandas as pd
 from markupsafe import Markup
 
 from tbdx_core.base import language, locations
+from tbdx_core.base.interval import ESTIMATE_COLUMNS, Estimate
 from tbdx_core.base.messages import Message, Number, Text, joined, say
 from tbdx_core.diagnosis.analysis.estimates import Estimates, estimates
+from tbdx_core.diagnosis.analysis.harm import net_harms
 from tbdx_core.diagnosis.analysis.posterior import DrawsSource
+from tbdx_core.diagnosis.analysis.resources import resources
 from tbdx_core.diagnosis.analysis.sensitivity import prcc_table, tornado_table
 from tbdx_core.diagnosis.analysis.settings import Settings
 from tbdx_core.diagnosis.analysis.tables import across_prevalence, comparison_table
+from tbdx_core.diagnosis.analysis.view import View
 from tbdx_core.diagnosis.inputs.dataset import Dataset
 from tbdx_core.diagnosis.inputs.flags import Flag
+from tbdx_core.diagnosis.model.measures import MEASURES
 from tbdx_core.diagnosis.model.priors import PARAMETERS
 from tbdx_core.diagnosis.model.scenarios import PRESETS, TODAY, Levers
 from tbdx_core.diagnosis.reports import key_messages, method_notes, sentences
-from tbdx_core.diagnosis.reports.measures import FLOW_ENDS, colour, with_term, write, write_rows
+from tbdx_core.diagnosis.reports.budget import cost_finding, unit_costs
+from tbdx_core.diagnosis.reports.measures import FLOW_ENDS, colour, write, write_rows
 from tbdx_core.diagnosis.reports.outside_checks import many_children
 from tbdx_core.diagnosis.reports.two_answers import other_answer
+from tbdx_core.diagnosis.reports.verdicts import verdict
 from tbdx_core.diagnosis.store.learned import has_shared_fit
 from tbdx_core.display.markup import cards_html, table_html
-from tbdx_core.display.numbers import count, share, whole
+from tbdx_core.display.numbers import alike, count, share, whole
+from tbdx_core.display.printed_charts import interval_bars
 
-_LEVELS_SHOWN = (0.05, 0.1, 0.15, 0.25, 0.35, 0.5)
+_LEVELS_SHOWN = (0.05, 0.1, 0.25, 0.5)
 _MEMBERS_SHOWN = 8  # as many as leave room for five scenarios of the user's own
 
 
-def brief(settings: Settings, area: str, pins: tuple[Levers, ...] = ()) -> str:
+def brief(view: View) -> str:
+    settings, area = view.settings, view.area
     today, data = estimates(settings.today, area), settings.data
     measures = (*sentences.ERRORS, "fdr")
     levels = across_prevalence(settings, area, measures, _LEVELS_SHOWN)
     confirmed, clinical, hiv, rapid = data.inputs(area)
     evaluated = today.of(area, "evaluated")
+    ends = alike([count(each) for each in today.several(area, tuple(FLOW_ENDS)).values()])
     template = jinja2.Template(
         Path(__file__).with_name("brief.html.jinja").read_text(encoding="utf-8"),
         autoescape=True,
@@ -58,18 +69,19 @@ def brief(settings: Settings, area: str, pins: tuple[Levers, ...] = ()) -> str:
         flow=[
             {
                 "label": label,
-                "people": count(today.of(area, name)),
+                "people": people,
                 "share": today.of(area, name).centre / evaluated.centre,
                 "colour": colour(name),
             }
-            for name, label in FLOW_ENDS.items()
+            for (name, label), people in zip(FLOW_ENDS.items(), ends, strict=True)
         ],
         prevalence_table=_prevalence_table(levels, measures, area in data.groups),
         has_conflict=area not in data.groups
         and levels["flag"].str.contains(Flag.DATA_CONFLICT.value).any(),
         members_title=_members_title(data, area),
         members_table=_members_table(today, area, measures) if area in data.groups else "",
-        scenario_table=_scenario_table(settings, area, pins),
+        scenario_table=_scenario_table(view),
+        budget=_budget(view),
         reported=say(
             "{confirmed} confirmed and {clinical} clinical pulmonary diagnoses; {hiv:.1%} "
             "HIV-positive; {rapid:.1%} had a rapid test. Source: {source}.",
@@ -123,7 +135,7 @@ def _key_messages(settings: Settings, area: str, levels: pd.DataFrame) -> list[T
                 scenario=PRESETS[name].label,
                 effects=sentences.effects(_under(settings, PRESETS[name].levers, area), area),
             )
-            for name in ("full-rdt", "reduced-clinical")
+            for name in ("reduced-clinical", "full-rdt")
         ),
     ]
 
@@ -144,49 +156,87 @@ def _members_title(data: Dataset, area: str) -> Message:
 
 def _members_table(today: Estimates, group: str, measures: tuple[str, ...]) -> Markup:
     largest = comparison_table(today, group, "false_positive")["area"][:_MEMBERS_SHOWN]
-    rows = [
-        [
-            joined(
-                [
-                    today.data.label(code),
-                    *(
-                        joined(["(", flag.label, ")"], "")
-                        for flag in today.flags(code)
-                        if flag.is_serious
-                    ),
-                ]
-            ),
-            *(write(today.of(code, name), name) for name in measures),
-        ]
+    names = [
+        joined(
+            [
+                today.data.label(code),
+                *(
+                    joined(["(", flag.label, ")"], "")
+                    for flag in today.flags(code)
+                    if flag.is_serious
+                ),
+            ]
+        )
         for code in largest
     ]
-    return table_html([say("Area"), *map(with_term, measures)], rows, say("Results by area"))
+    columns = {name: [today.of(code, name) for code in largest] for name in measures}
+    header = [say("Area"), *(MEASURES[name].label for name in measures)]
+    return table_html(header, _charted(names, columns), say("Results by area"))
 
 
 def _prevalence_table(levels: pd.DataFrame, measures: tuple[str, ...], is_group: bool) -> Markup:
-    rows = []
-    for level, part in levels.groupby("prevalence"):
-        mark = "*" if not is_group and Flag.DATA_CONFLICT in part["flag"].iloc[0] else ""
-        rows.append([joined([Number(level, ".0%"), mark], ""), *write_rows(part)])
-    return table_html(
-        [say("Prevalence"), *map(with_term, measures)], rows, say("Results across prevalence")
-    )
-
-
-def _scenario_table(settings: Settings, area: str, pins: tuple[Levers, ...]) -> Markup:
-    scenarios = dict.fromkeys(
-        (*(preset.levers for preset in PRESETS.values()), settings.levers, *pins)
-    )
-    rows = [
-        [
-            sentences.scenario_name(levers),
-            *(
-                count(_under(settings, levers, area).of(area, name, change=True), True)
-                for name in sentences.ERRORS
-            ),
-        ]
-        for levers in scenarios
-        if levers != TODAY
+    names = [
+        joined([Number(level, ".0%"), "*" * (not is_group and Flag.DATA_CONFLICT in flags)], "")
+        for level, flags in levels.groupby("prevalence")["flag"].first().items()
     ]
-    header = [say("Scenario"), say("Change in wrong diagnoses"), say("Change in missed cases")]
+    values = levels.set_index("measure")[list(ESTIMATE_COLUMNS)]
+    columns = {name: [Estimate(*row) for row in values.loc[name].to_numpy()] for name in measures}
+    header = [say("Prevalence"), *(MEASURES[name].label for name in measures)]
+    return table_html(header, _charted(names, columns), say("Results across prevalence"))
+
+
+def _scenario_table(view: View) -> Markup:
+    """Missed cases come first, since a scenario that adds to them must say so first."""
+    shown = dict.fromkeys(
+        (*(preset.levers for preset in PRESETS.values()), view.settings.levers, *view.pins)
+    )
+    results = {each: _under(view.settings, each, view.area) for each in shown if each != TODAY}
+    columns = {
+        name: [each.of(view.area, name, change=True) for each in results.values()]
+        for name in sentences.ERRORS[::-1]
+    }
+    rows = [
+        [*row, joined(map(verdict, net_harms(each, view.area, view.weights).values()), ", ")]
+        for row, each in zip(
+            _charted([*map(sentences.scenario_name, results)], columns, change=True),
+            results.values(),
+            strict=True,
+        )
+    ]
+    weights = joined((Number(weight, "g") for weight in view.weights), ", ")
+    header = [
+        say("Scenario"),
+        say("Change in missed cases"),
+        say("Change in wrong diagnoses"),
+        say("If a missed case counts {weights}", weights=weights),
+    ]
     return table_html(header, rows, say("Each scenario's change from today"))
+
+
+def _charted(
+    names: Sequence[Text], columns: Mapping[str, Sequence[Estimate]], change: bool = False
+) -> list[tuple[Text, ...]]:
+    """Rows in which each figure stands on its own bar."""
+    cell = Markup("<b>{0.value}</b> <span>({0.interval})</span>{1}")
+    cells = (
+        map(
+            cell.format,
+            alike([write(each, name, change) for each in values]),
+            interval_bars(values, colour(name)),
+        )
+        for name, values in columns.items()
+    )
+    return list(zip(names, *cells, strict=True))
+
+
+def _budget(view: View) -> Text:
+    """Only with the user's own costs, for the scenario on screen."""
+    if not view.costs or view.settings.levers == TODAY:
+        return ""
+    results, area = estimates(view.settings, view.area), view.area
+    change = resources(results, [area], view.costs, change=True)[area]
+    finding = cost_finding(change, results.of(area, "incorrect", change=True), view.costs)
+    name = sentences.scenario_name(view.settings.levers)
+    return joined(
+        [say("{scenario}: {finding}", scenario=name, finding=finding), unit_costs(view.costs)]
+    )

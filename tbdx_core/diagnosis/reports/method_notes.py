@@ -104,6 +104,17 @@ GLOSSARY = {
     say("Assumption"): say("A belief about today. Changing it refits the model."),
     say("Scenario"): say("A change in practice, applied to the same people. The fit stays."),
     say("Prior"): say("What studies say about a value, before the notifications are seen."),
+    say("Reconstructed priors"): say(
+        "We lacked the paper's table of priors, so ours come from the literature, or were chosen "
+        "to return its results."
+    ),
+    say("Full calculation"): say("Draws from a Stan fit, made in advance or by you."),
+    say("Quick recalculation"): say(
+        "An instant refit, for settings that were not calculated in advance."
+    ),
+    say("Wrong diagnosis, missed case"): say(
+        "A false positive; a false negative. Together they are the errors."
+    ),
     say("Posterior, draws"): say(
         "Sets of values that agree with both the priors and the notifications."
     ),

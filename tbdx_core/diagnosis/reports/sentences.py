@@ -35,6 +35,12 @@ _SOURCES = {
     DrawsSource.FRESH: say("fresh Stan fit"),
     DrawsSource.LEARNED: say("testing data"),
 }
+_IN_PLAIN_WORDS = {
+    DrawsSource.SHIPPED: say("From the full calculation"),
+    DrawsSource.REFIT: say("From a quick recalculation"),
+    DrawsSource.FRESH: say("From your own full calculation"),
+    DrawsSource.LEARNED: say("From a quick recalculation"),
+}
 FORM_LABELS = {MIXTURE: say("All three, equally")} | {
     name: form.label for name, form in FORMS.items()
 }
@@ -83,6 +89,11 @@ def where_and_when(data: Dataset, area: str) -> Message:
     return say("In {place}", place=place(data, area))
 
 
+def how_computed(results: Estimates, area: str) -> Message:
+    """As `draws_source`, in plain words."""
+    return _IN_PLAIN_WORDS[results.sources(area)[-1]]
+
+
 def draws_source(results: Estimates, area: str) -> Phrase:
     return listed(_SOURCES[source] for source in results.sources(area))
 
@@ -97,7 +108,15 @@ def prevalence_caveat(settings: Settings) -> Phrase:
             "They assume that {prevalence} of the people evaluated have TB.",
             prevalence=percentage(settings.prevalence),
         )
-    return joined([say("Model estimates with 95% intervals, from reconstructed priors."), assumed])
+    return joined(
+        [
+            say(
+                "Model estimates with 95% intervals, from our reconstruction of the paper's "
+                "assumptions."
+            ),
+            assumed,
+        ]
+    )
 
 
 def set_to(quantity: Quantity, value: float) -> Message:
@@ -105,15 +124,33 @@ def set_to(quantity: Quantity, value: float) -> Message:
     return say("{setting} {value}", setting=quantity.label, value=quantity.show(value))
 
 
-def changed_assumptions(settings: Settings) -> list[Text]:
-    """Each way in which the assumptions differ from the published analysis."""
-    prevalence = (
+def prevalence_name(settings: Settings) -> Message:
+    if settings.prevalence:
+        return say("Prevalence {prevalence}", prevalence=percentage(settings.prevalence))
+    return (
         say("Prevalence from testing data") if settings.is_learned else say("Prevalence uncertain")
     )
-    if settings.prevalence:
-        prevalence = say("Prevalence {prevalence}", prevalence=percentage(settings.prevalence))
+
+
+def provenance(settings: Settings, area: str) -> Phrase:
+    """The settings and source, for a slide or a picture that may travel alone."""
+    data = settings.dataset
+    parts = [
+        joined([data.label(area), data.year], ", "),
+        *dict.fromkeys([prevalence_name(settings), *changed_assumptions(settings)]),
+        scenario_name(settings.levers) if settings.levers != TODAY else "",
+    ]
+    source = say(
+        "Data: {source}. Computed by tbdx, after van Lieshout Titan and others.",
+        source=data.source_label,
+    )
+    return joined([joined([joined(parts, "; "), "."], ""), prevalence_caveat(settings), source])
+
+
+def changed_assumptions(settings: Settings) -> list[Text]:
+    """Each way in which the assumptions differ from the published analysis."""
     return [
-        *([prevalence] if settings.prevalence != BASE_CASE else []),
+        *([prevalence_name(settings)] if settings.prevalence != BASE_CASE else []),
         *([FORM_LABELS[settings.form]] if settings.form != MIXTURE else []),
         *(
             say(
@@ -154,7 +191,8 @@ def more_or_fewer(change: Estimate, error: str) -> Message:
 
 
 def effects(results: Estimates, area: str) -> Phrase:
-    return listed(more_or_fewer(results.of(area, name, True), name) for name in ERRORS)
+    order = errors_in_order(results, area)
+    return listed(more_or_fewer(results.of(area, name, True), name) for name in order)
 
 
 def rapid_test_finding(settings: Settings, area: str) -> Phrase:
@@ -200,3 +238,8 @@ def break_even_words(result: BreakEven) -> Message:
         else say("At weights above {weight}")
     )
     return words.of(weight=text)
+
+
+def errors_in_order(results: Estimates, area: str) -> tuple[str, ...]:
+    """A scenario that misses more people with TB says so first."""
+    return ERRORS[::-1] if results.of(area, "false_negative", change=True).centre > 0 else ERRORS

@@ -26,12 +26,14 @@ def other_answer(settings: Settings, area: str) -> list[Text]:
     wrong, missed = (unbroken(count(each)) for each in other.several(area, ERRORS).values())
     if settings.is_learned:
         figures = say("The paper's method gives {wrong} wrong diagnoses and {missed} missed cases.")
-        advice = say("Quote that to compare with the paper, and the answer above to plan.")
+        advice = say(
+            "Quote that to compare with the paper, and the answer from testing data to plan."
+        )
     else:
         figures = say(
             "Testing data give a second answer: {wrong} wrong diagnoses and {missed} missed cases."
         )
-        advice = say("Quote the answer above to compare with the paper, and this one to plan.")
+        advice = say("Quote the first answer to compare with the paper, and this one to plan.")
         if settings.prevalence != BASE_CASE:
             advice = say("Plan with this one, unless you know the prevalence better.")
     assumed = BASE_CASE if settings.is_learned else settings.prevalence

@@ -14,6 +14,7 @@ from tbdx_core.diagnosis.analysis import roc_fit
 from tbdx_core.diagnosis.analysis.estimates import estimates
 from tbdx_core.diagnosis.analysis.sensitivity import prcc_table, tornado_table
 from tbdx_core.diagnosis.analysis.settings import Settings
+from tbdx_core.diagnosis.analysis.view import View
 from tbdx_core.diagnosis.inputs.studies import read_studies
 from tbdx_core.diagnosis.model.cascade import Model, people_today
 from tbdx_core.diagnosis.model.influence import prcc
@@ -178,11 +179,11 @@ def words(page):
 
 
 def test_a_brief_on_a_data_conflict_warns_and_stays_grammatical():
-    text = words(brief(settings(), "FSM"))
+    text = words(brief(View(settings(), "FSM")))
     assert "hardly anyone with TB was evaluated but missed" in text
     assert "Do not rely on this estimate" in text
     assert "Do not rely on these rows" in text
-    assert "Do not rely" not in words(brief(settings(), "IND"))
+    assert "Do not rely" not in words(brief(View(settings(), "IND")))
 
 
 def test_tbdx_brief_keeps_names_as_text_and_spares_its_input(tbdx, tmp_path):

@@ -28,7 +28,7 @@ def test_a_score_counts_standard_deviations_above_the_centre():
     ("name", "label", "scale"),
     [
         ("smear_specificity", "Smear specificity, sd", "logit"),
-        ("roc_a", "Clinicians' skill (ROC a), sd", "own"),
+        ("roc_a", "Clinicians' skill, sd", "own"),
     ],
 )
 def test_a_spread_is_a_plain_number_on_its_parameters_scale(name, label, scale):
