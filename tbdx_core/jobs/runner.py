@@ -24,6 +24,7 @@ from tbdx_core.base.messages import (
     say,
     to_stored,
 )
+from tbdx_core.base.processes import python_running
 from tbdx_core.jobs.job import MARK, Job, State
 from tbdx_core.jobs.tasks import current_name, first_name
 
@@ -150,11 +151,9 @@ def _start(job: Job) -> None:
         for name in ("CMDSTAN", "TBDX_CACHE", "TBDX_PRECOMPUTED")
         if (given := os.environ.get(name))
     }
-    # The Windows folder may be read-only, so it keeps compiled modules elsewhere.
-    options = ["-X", f"pycache_prefix={sys.pycache_prefix}"] if sys.pycache_prefix else []
     with (job.folder / "worker.log").open("wb") as log:
         worker = subprocess.Popen(
-            [sys.executable, *options, "-m", "tbdx_core.jobs.worker", str(job.folder)],
+            python_running("tbdx_core.jobs.worker", job.folder),
             cwd=home,
             env=os.environ | folders | {MARK: str(job.folder), "TMPDIR": str(scratch)},
             stdin=subprocess.DEVNULL,

@@ -10,9 +10,16 @@ import zipfile
 from pathlib import Path
 
 from tools.windows.installer import install_for_windows
+from tools.windows.interpreter import PACKAGES
 
 # Root may write anywhere. Without this power, a read-only folder is read-only to it too.
 _AS_A_USER = ("setpriv", "--bounding-set=-dac_override") if os.geteuid() == 0 else ()
+# Asked for another process's processor time, Wine gives the asker's own.
+_OWN_TIMES_ONLY = """
+def _own_times_only(self, times=Process.cpu_times):
+    return times(self) if self.pid == os.getpid() else times(self)._replace(user=0, system=0)
+Process.cpu_times = _own_times_only
+"""
 
 
 class Wine:
@@ -71,14 +78,17 @@ class Wine:
         with zipfile.ZipFile(archive) as content:
             content.extractall(folder)
         (folder / "python" / "_wmi.pyd").unlink()  # it calls VariantToString, which Wine lacks
+        with (folder / "python" / PACKAGES / "psutil" / "_pswindows.py").open("a") as source:
+            source.write(_OWN_TIMES_ONLY)
 
     def path(self, path):
         return "C:\\" + "\\".join(path.relative_to(self.drive).parts)
 
     def start(self, program, *arguments, cwd=None, **environment):
         """Through cmd, without which `os.getppid` aborts, and with pipes, as files are refused."""
+        line = ["@", self.path(program), *map(str, arguments)]  # cmd would drop a leading quote
         return subprocess.Popen(
-            [*_AS_A_USER, "wine", "cmd", "/c", "call", self.path(program), *map(str, arguments)],
+            [*_AS_A_USER, "wine", "cmd", "/c", *line],
             cwd=cwd or self.home,
             env=self.environment | environment,
             **dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE),

@@ -45,18 +45,19 @@ def test_bad_input_exits_2(wine, folder):
 def test_the_job_platform_and_command_line_tests_pass(wine, folder, bare_python):
     """On the folder's own packages, by a Python that can also see the tests and their tools."""
     checkout = wine.drive / "checkout"
-    shutil.copytree(ROOT / "tests", checkout / "tests", ignore=shutil.ignore_patterns("*.pyc"))
+    for name in ("tests", "tools"):
+        shutil.copytree(ROOT / name, checkout / name, ignore=shutil.ignore_patterns("*.pyc"))
     shutil.copy(ROOT / "pyproject.toml", checkout)
     python = bare_python(checkout / "python")
     tools = ("--constraint", ROOT / "requirements-dev.txt", "hypothesis", "playwright")
-    install_for_windows(python / "tools", interpreter.version_of(python), *tools)
+    install_for_windows(python / "extras", interpreter.version_of(python), *tools)
     packages = wine.path(folder / "python" / interpreter.PACKAGES)
-    interpreter.search_only(python, packages, "tools", "..")
+    interpreter.search_only(python, packages, "extras", "..", "import site")
+    compiled = wine.path(wine.home / "AppData/Local/tbdx/Cache/py")  # by tbdx.cmd, already
+    (python / "sitecustomize.py").write_text(f"import sys; sys.pycache_prefix = {compiled!a}")
 
-    compiled = wine.path(wine.home / "AppData/Local/tbdx/Cache/py")  # shared with tbdx.cmd
-    pytest_ = ("-X", f"pycache_prefix={compiled}", "-m", "pytest", "-q", "--color=no")
     tests = ("tests/jobs", "tests/test_cli.py", "tests/test_output.py", "tests/test_launcher.py")
-    result = wine.run(python / "python.exe", *pytest_, *tests, cwd=checkout)
+    result = wine.run(python / "python.exe", "-m", "pytest", "-q", *tests, cwd=checkout)
     print(report := (result.stdout + result.stderr).decode(errors="replace"))
     assert result.returncode == 0
     assert all("Wine" in reason for reason in re.findall(r"SKIPPED .*", report))

@@ -17,6 +17,7 @@ import psutil
 
 from tbdx_core.base.errors import InputError
 from tbdx_core.base.messages import from_stored, say
+from tbdx_core.base.processes import python_running
 from tbdx_core.tables.sheet import Cell, Sheet
 
 LARGEST_UNPACKED_MB = 500
@@ -54,7 +55,7 @@ def _sheet(
 
 def _ask_worker(content: bytes) -> bytes:
     worker = subprocess.Popen(
-        [sys.executable, "-m", f"{__name__}.worker", str(LARGEST_UNPACKED_MB)],
+        python_running(f"{__name__}.worker", LARGEST_UNPACKED_MB),
         cwd=Path(__file__).resolve().parents[3],  # finds tbdx in a checkout that isn't installed
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
