@@ -1,21 +1,17 @@
 """tbdx accuracy"""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option, Typer
 
-from tbdx_core.base.errors import FitError, InputError
+from tbdx_core.accuracy.commands import parsing
+from tbdx_core.accuracy.commands.printing import print_findings
+from tbdx_core.base.errors import InputError
 from tbdx_core.base.messages import joined, plural, say
 from tbdx_core.diagnosis.commands import options
 from tbdx_core.diagnosis.model.refit import DEFAULT_SEED
-from tbdx_core.display.console import note, note_fit, print_table, progress_bar
-
-if TYPE_CHECKING:
-    from tbdx_core.accuracy.analysis.findings import AccuracyFindings, Answer
-    from tbdx_core.accuracy.model.cut_offs import Target
-    from tbdx_core.accuracy.model.priors import Prior
-    from tbdx_core.accuracy.model.probit import Dependence
+from tbdx_core.display.console import note, print_table, progress_bar
 
 File = Annotated[
     Path | None, Argument(help="A row for each person, or for each pattern with a count.")
@@ -118,15 +114,15 @@ def accuracy(
     from tbdx_core.tables.reading import read_file
 
     columns = find_columns(read_file(file), sheet)
-    effects = dict(_with_list(text, columns.choices) for text in covariates or ())
-    scored, cut_offs = _with_list(score or "", columns.choices)
+    effects = dict(parsing.name_with_list(text, columns.choices) for text in covariates or ())
+    scored, cut_offs = parsing.name_with_list(score or "", columns.choices)
     roles = Roles(
-        tests=None if tests is None else _list(tests),
+        tests=None if tests is None else parsing.names(tests),
         covariates=list(effects),
-        codes=_codes(codes or []),
+        codes=parsing.codes(codes or []),
         score=scored,
-        cut_offs=_numbers("--score", cut_offs),
-        target=_target(target),
+        cut_offs=parsing.numbers("--score", cut_offs),
+        target=parsing.target(target),
     )
     study = read_study(columns, roles)
     presets = [preset for name, preset in PRIOR_PRESETS.items() if name in (priors or ())]
@@ -134,12 +130,12 @@ def accuracy(
         raise InputError(say("Choose one preset: community or screening."))
     request = Request.of(
         study,
-        dependence=[_dependence(text) for text in depends or ()],
+        dependence=[parsing.dependence(text) for text in depends or ()],
         effects=effects,
-        bacteriological=None if bacteriological is None else _list(bacteriological),
+        bacteriological=None if bacteriological is None else parsing.names(bacteriological),
         missing=missing,
         preset=next(iter(presets), None),
-        priors=dict(_prior(text) for text in priors or () if text not in PRIOR_PRESETS),
+        priors=dict(parsing.prior(text) for text in priors or () if text not in PRIOR_PRESETS),
         compare=compare,
         seed=parse_seed(seed),
         engine=engine,
@@ -157,122 +153,7 @@ def accuracy(
         note(text)
     with progress_bar() as report:
         findings = analyse(request, report)
-    _print(findings)
-
-
-def _print(findings: "AccuracyFindings") -> None:
-    import pandas as pd
-
-    from tbdx_core.accuracy.analysis import tables
-    from tbdx_core.accuracy.reports import assumptions, labels, verdicts
-
-    stored, answer, request = findings.stored, findings.answer, findings.request
-    note_fit(stored)
-    note(joined(assumptions.settings(findings)))
-    if answer.explanations:
-        _note_explanations(answer)
-        raise FitError(answer.fault)
-    if answer.fault:
-        raise FitError(joined([answer.fault, verdicts.IF_NOT_CONVERGED]))
-    if factors := assumptions.factor_priors(findings):
-        note(joined([say("mnar leans on these priors, which the data cannot correct."), *factors]))
-    if any(answer.leading(key) != key for key in answer.estimates):
-        note(verdicts.VERIFIED_FIRST)
-    for each in findings.comparable:
-        note(
-            say(
-                "{method}: {unknowns} unknowns, deviance {deviance:.1f}, RMSE {rmse:.1f}.",
-                method=labels.method_name(each, request),
-                unknowns=each.unknowns,
-                deviance=each.deviance,
-                rmse=each.rmse,
-            )
-        )
-    for text in verdicts.failures(findings):
-        note(text)
-    note(verdicts.agreement_verdict(answer)[0])
-
-    table = tables.comparison_table(findings)
-    if verdict := verdicts.cut_off_verdict(findings):
-        note(verdict)
-        table = pd.concat([table, tables.curve_table(findings).assign(method=table["method"][0])])
-    print_table(table if request.compare else table[tables.COLUMNS])
-
-
-def _note_explanations(answer: "Answer") -> None:
-    from tbdx_core.accuracy.reports import explanations
-
-    headings = [explanations.heading(n) for n in range(1, len(answer.explanations) + 1)]
-    rows = [["", *map(str, headings)]]
-    rows += [[str(name), *map(str, values)] for name, values in explanations.side_by_side(answer)]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    note("")
-    for row in rows:
-        note("   ".join(map(str.ljust, row, widths)).rstrip())
-    note("")
-    note(explanations.advice(answer))
-    for heading, each in zip(headings, answer.explanations, strict=True):
-        note(say("{label}: {value}", label=heading, value=explanations.story(each)))
-        for way in explanations.how_to_choose(each, as_options=True):
-            note(f"  {way}")
-
-
-def _codes(texts: list[str]) -> dict[str, str]:
-    """A code may hold an equals sign, as ">=10" does, so the meaning follows the last one."""
-    options.pairs("--code", texts)  # refuses one with none
-    parts = (text.rpartition("=") for text in texts)
-    return {code.strip(): meaning.strip() for code, _, meaning in parts}
-
-
-def _list(text: str) -> list[str]:
-    return [part.strip() for part in text.split(",") if part.strip()]
-
-
-def _with_list(text: str, columns: list[str]) -> tuple[str, list[str]]:
-    """NAME or NAME:A,B. A column's own name may hold a colon."""
-    name, colon, items = text.rpartition(":")
-    return (name, _list(items)) if colon and text not in columns else (text, [])
-
-
-def _numbers(option: str, texts: list[str]) -> list[float]:
-    try:
-        return [float(text) for text in texts]
-    except ValueError:
-        raise InputError(
-            say("{option} needs numbers, not {given!r}.", option=option, given=",".join(texts))
-        ) from None
-
-
-def _target(text: str) -> "Target":
-    from tbdx_core.accuracy.model.cut_offs import Target
-
-    [(measure, value)] = options.pairs("--target", [text])
-    return Target(measure, *_numbers("--target", [value]))
-
-
-def _dependence(text: str) -> "Dependence":
-    from tbdx_core.accuracy.model.probit import NO_TB, TB, Dependence
-
-    tests, _, ending = text.rpartition(":")
-    status = {"tb": TB, "no-tb": NO_TB}.get(ending.strip().casefold())
-    if status is None:
-        return Dependence(tuple(_list(text)))
-    return Dependence(tuple(_list(tests)), (status,))
-
-
-def _prior(text: str) -> tuple[str, "Prior"]:
-    from tbdx_core.accuracy.model.priors import Prior
-
-    name, _, values = text.rpartition("=")
-    if not name or len(_list(values)) != 3:
-        raise InputError(
-            say(
-                "--prior takes 'community', 'screening' or NAME=VALUE,LO,HI, such as "
-                "smear.specificity=0.98,0.95,0.99, not {given!r}.",
-                given=text,
-            )
-        )
-    return name.strip(), Prior.around(*_numbers("--prior", _list(values)))
+    print_findings(findings)
 
 
 def add_to(app: Typer) -> None:

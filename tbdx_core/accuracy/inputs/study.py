@@ -8,6 +8,7 @@ import numpy as np
 
 from tbdx_core.accuracy.inputs.codes import assigned_codes, is_plain, meanings, spelling
 from tbdx_core.accuracy.inputs.columns import Columns
+from tbdx_core.accuracy.inputs.limits import check_size, check_variety
 from tbdx_core.accuracy.inputs.quoting import quoted
 from tbdx_core.accuracy.model.cut_offs import (
     MOST_CUT_OFFS,
@@ -19,7 +20,6 @@ from tbdx_core.accuracy.model.cut_offs import (
 from tbdx_core.accuracy.model.patterns import (
     ELIGIBLE,
     INELIGIBLE,
-    MOST_PATTERNS,
     MOST_TESTS,
     NEGATIVE,
     NOT_TESTED,
@@ -42,22 +42,7 @@ from tbdx_core.tables.numbers import (
 from tbdx_core.tables.sheet import TableError, at
 
 MOST_LEVELS = 12
-MOST_STRATA = 100
 UNKNOWN_LEVEL = "unknown"
-_ALWAYS = {
-    NOT_TESTED: say(
-        "Column {test!r} is constant: it is always blank, so it says nothing about who has TB. "
-        "Leave it out of the tests."
-    ),
-    NEGATIVE: say(
-        "Column {test!r} is constant: it is always negative, so it says nothing about who has TB. "
-        "Leave it out of the tests."
-    ),
-    POSITIVE: say(
-        "Column {test!r} is constant: it is always positive, so it says nothing about who has TB. "
-        "Leave it out of the tests."
-    ),
-}
 
 
 @dataclass(frozen=True)
@@ -107,9 +92,9 @@ def read_study(columns: Columns, roles: Roles) -> AccuracyStudy:
         np.transpose([levels for _, levels in found]),
         groups,
     )
-    _check_variety(patterns)
+    check_variety(patterns)
     for each in [score.cut(patterns, c) for c in score.cut_offs] if score else [patterns]:
-        _check_size(each)
+        check_size(each)
 
     notes = list(columns.notes)
     if columns.count and columns.count.casefold() != "count":
@@ -283,32 +268,3 @@ def _levels(columns: Columns, name: str, counts: Indices) -> tuple[Covariate, In
             )
         )
     return Covariate(name, tuple(levels.tolist())), np.searchsorted(levels, given)
-
-
-def _check_variety(patterns: Patterns) -> None:
-    problems = []
-    for test, results in zip(patterns.tests, patterns.results.T, strict=True):
-        if len(seen := set(results.tolist()) - {NOT_TESTED}) < 2:
-            always = min(min(seen, default=NOT_TESTED), POSITIVE)  # a score counts its cut-offs
-            problems.append(_ALWAYS[always].of(test=test))
-    if problems:
-        raise TableError(problems)
-
-
-def _check_size(patterns: Patterns) -> None:
-    if (size := len(patterns.counts)) > MOST_PATTERNS:
-        problem = say(
-            "There are {size:,} distinct patterns of results and covariates, and the limit is "
-            "{limit:,}.",
-            size=size,
-            limit=MOST_PATTERNS,
-        )
-    elif (size := len(patterns.strata)) > MOST_STRATA:
-        problem = say(
-            "There are {size:,} distinct combinations of covariates, and the limit is {limit:,}.",
-            size=size,
-            limit=MOST_STRATA,
-        )
-    else:
-        return
-    raise InputError(joined([problem, say("Use fewer tests or covariates, or broader groups.")]))

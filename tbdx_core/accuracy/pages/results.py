@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 
-import pandas as pd
 import streamlit as st
 from markupsafe import Markup
 
@@ -14,8 +13,9 @@ from tbdx_core.accuracy.analysis.findings import AccuracyFindings, Answer
 from tbdx_core.accuracy.model.measures import StudyMeasure
 from tbdx_core.accuracy.model.missing import MNAR
 from tbdx_core.accuracy.model.priors import PREVALENCE, SENSITIVITY
-from tbdx_core.accuracy.pages import adoption
-from tbdx_core.accuracy.reports import assumptions, explanations, labels, verdicts
+from tbdx_core.accuracy.pages import adoption, rivals
+from tbdx_core.accuracy.pages.assumed import offer_download, show_factors
+from tbdx_core.accuracy.reports import assumptions, labels, verdicts
 from tbdx_core.accuracy.reports.labels import percent
 from tbdx_core.base.interval import Estimate
 from tbdx_core.base.messages import Number, Text, joined, say
@@ -44,7 +44,7 @@ def show(view: View, job: Job) -> None:
     findings = AccuracyFindings.from_bytes(job.result())
     answer, name = findings.answer, job.title
     if answer.explanations:
-        _explanations(findings, name)
+        rivals.show(findings, name)
         return
     if answer.fault:
         blocks.heading(name)
@@ -68,35 +68,6 @@ def show(view: View, job: Job) -> None:
         say("Diagnostics"): _diagnostics,
     }
     exhibits.lazy_tabs(job.id, {tab: partial(draw, findings) for tab, draw in sections.items()})
-
-
-def _explanations(findings: AccuracyFindings, name: Text) -> None:
-    answer = findings.answer
-    blocks.heading(answer.fault, say("{title}. Medians with 95% intervals.", title=name))
-    blocks.notice(explanations.advice(answer))
-    headings = [explanations.heading(n) for n in range(1, len(answer.explanations) + 1)]
-    columns = st.columns(len(headings), border=True)
-    for column, heading, each in zip(columns, headings, answer.explanations, strict=True):
-        with column:
-            blocks.paragraph(emphasis(heading))
-            blocks.paragraph(explanations.story(each))
-            blocks.bullets(explanations.how_to_choose(each))
-    blocks.small(say("Priors are set in the last step of “Set up an analysis”."))
-    rows = [[measure, *values] for measure, values in explanations.side_by_side(answer)]
-    blocks.table([say("Measure"), *headings], rows, say("The explanations side by side"))
-    blocks.notice(say("What was assumed:"), "info", assumptions.settings(findings))
-    _factors(findings)
-    _download(findings, tables.explanations_table(answer), "explanations")
-
-
-def _download(findings: AccuracyFindings, table: pd.DataFrame, name: str) -> None:
-    exhibits.csv_download(table.assign(settings=assumptions.settings_for_download(findings)), name)
-
-
-def _factors(findings: AccuracyFindings) -> None:
-    if factors := assumptions.factor_priors(findings):
-        opening = say("Missing not at random leans on these priors, which the data cannot correct:")
-        blocks.notice(opening, "info", factors)
 
 
 def _by_row(
@@ -128,7 +99,7 @@ def _accuracy(findings: AccuracyFindings) -> None:
             blocks.small(verdicts.VERIFIED_FIRST)
             _accuracy_table(in_everyone, say("Accuracy in everyone"))
     if answer.missing == MNAR.name:
-        _factors(findings)
+        show_factors(findings)
     left, right = st.columns(2, gap="medium")
     with left:
         blocks.notice(say("What was assumed:"), "info", assumptions.settings(findings))
@@ -143,7 +114,7 @@ def _accuracy(findings: AccuracyFindings) -> None:
             groups,
             say("Prevalence"),
         )
-    _download(findings, tables.estimates_table(answer), "accuracy")
+    offer_download(findings, tables.estimates_table(answer), "accuracy")
 
 
 def _cut_offs(findings: AccuracyFindings) -> None:
@@ -160,7 +131,7 @@ def _cut_offs(findings: AccuracyFindings) -> None:
     with right:
         rows = [[Number(cut_off, "g"), *map(percent, both)] for cut_off, both in curve.items()]
         blocks.table([say("Cut-off"), *_accuracy_header()], rows, say("Accuracy at each cut-off"))
-    _download(findings, tables.curve_table(findings), "cut-offs")
+    offer_download(findings, tables.curve_table(findings), "cut-offs")
 
 
 def _agreement(findings: AccuracyFindings) -> None:
@@ -199,7 +170,7 @@ def _agreement(findings: AccuracyFindings) -> None:
     )
     alt = say("Seen and expected counts of each pattern of results.")
     exhibits.chart(charts.observed_and_expected(commonest), alt, "patterns")
-    _download(findings, tables.patterns_table(findings), "patterns")
+    offer_download(findings, tables.patterns_table(findings), "patterns")
 
 
 def _methods(findings: AccuracyFindings) -> None:
@@ -235,8 +206,8 @@ def _methods(findings: AccuracyFindings) -> None:
     )
     if failed := verdicts.failures(findings):
         blocks.notice(say("Some methods gave no result."), items=failed)
-    _factors(findings)
-    _download(findings, tables.comparison_table(findings), "methods")
+    show_factors(findings)
+    offer_download(findings, tables.comparison_table(findings), "methods")
 
 
 def _diagnostics(findings: AccuracyFindings) -> None:
