@@ -1,7 +1,7 @@
 """A user's own areas, and saved analyses."""
 
 from tbdx_core.base.messages import say
-from tbdx_core.diagnosis.pages import boundaries, shell, your_data
+from tbdx_core.diagnosis.pages import boundaries, keeping, shell, your_data
 from tbdx_core.widgets import blocks
 
 with shell.page(shows_estimates=False) as view:
@@ -15,4 +15,5 @@ with shell.page(shows_estimates=False) as view:
     )
     your_data.bring()
     boundaries.show(view)
+    keeping.show(view)
     your_data.save_and_reopen(view)

@@ -1,5 +1,6 @@
 import io
 import os
+import shutil
 from dataclasses import dataclass
 
 import pandas as pd
@@ -78,17 +79,19 @@ def server(browser, tmp_path_factory):
 @pytest.fixture
 def visit(browser, request):
     """Opens a path in a new browser, on the shared server unless given another."""
-    visitors = []
+    visitors, servers = [], set()
 
     def open_path(path="", server=None, **options):
-        url = (server or request.getfixturevalue("server")).url
-        visitors.append(Visitor(browser, url, **options))
+        servers.add(server := server or request.getfixturevalue("server"))
+        visitors.append(Visitor(browser, server.url, **options))
         return visitors[-1].open(path)
 
     yield open_path
     for visitor in visitors:
         visitor.context.close()
-        assert not visitor.other_hosts
+    for server in servers:  # or the next test would open on this one's districts
+        shutil.rmtree(server.folder / "data" / "kept", ignore_errors=True)
+    assert not any(visitor.other_hosts for visitor in visitors)
 
 
 @dataclass

@@ -1,5 +1,6 @@
 """What we use of Streamlit and Plotly that they do not promise. The app runs without any of it."""
 
+import contextlib
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,42 @@ def came_by_back_or_forward() -> bool:
     """If Streamlit stops saying, Back changes the page but leaves the settings."""
     context = _optional("streamlit.runtime.scriptrunner", "get_script_run_ctx")
     return bool(context and getattr(context(), "is_history_navigation", False))
+
+
+def session_id() -> str:
+    context = _optional("streamlit.runtime.scriptrunner", "get_script_run_ctx")
+    return getattr(context and context(), "session_id", "")
+
+
+def uploaded_bytes(session: str) -> int:
+    """If this or the next two stop working, a closed tab keeps its files for an hour."""
+    with contextlib.suppress(AttributeError):
+        files = _server().uploaded_file_mgr.file_storage.get(session, {})
+        return sum(len(file.data) for file in files.values())
+    return 0
+
+
+def is_connected(session: str) -> bool:
+    with contextlib.suppress(AttributeError):
+        return _server().is_active_session(session)
+    return True
+
+
+def end_session(session: str) -> None:
+    """Only from the server's event loop."""
+    with contextlib.suppress(AttributeError):
+        _server().close_session(session)
+
+
+def _server() -> Any:
+    instance = _optional("streamlit.runtime", "get_instance")
+    return instance and instance()
+
+
+def keep_uploads_off_disk() -> None:
+    """By default, an upload over 1 MB passes through a temporary file. It may list patients."""
+    if parser := _optional("starlette.formparsers", "MultiPartParser"):
+        parser.spool_max_size = 0  # no limit
 
 
 @st.cache_resource(show_spinner=False)

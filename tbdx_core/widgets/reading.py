@@ -3,21 +3,21 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-import streamlit as st
-
 from tbdx_core.base.files import checksum
 from tbdx_core.tables.reading import read_sheets
 from tbdx_core.tables.sheet import Sheet
+from tbdx_core.widgets.tab import this_tab
 
 Value = TypeVar("Value")
 
 
 def remembered(step: str, key: object, compute: Callable[[], Value]) -> Value:
-    """The session keeps each step's last result, for as long as `key` stays the same."""
-    kept = st.session_state.get(f"remembered-{step}")
-    if kept is None or kept[0] != key:
-        kept = st.session_state[f"remembered-{step}"] = (key, compute())
-    return kept[1]
+    """Each step's last result is kept while `key` stays the same and the tab stays connected."""
+    steps = this_tab().remembered
+    if step not in steps or steps[step][0] != key:
+        steps.pop(step, None)  # before its successor needs the memory
+        steps[step] = (key, compute())
+    return steps[step][1]
 
 
 def sheets_in(content: bytes) -> tuple[str, list[Sheet]]:

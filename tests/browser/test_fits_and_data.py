@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from tbdx_core.diagnosis.analysis.fit_task import TASK
 from tbdx_core.jobs.job import State
 from tbdx_core.jobs.runner import Runner
-from tests.support.dashboard import Server
+from tests.support.dashboard import THROUGH_A_PROXY, Server
 
 AWKWARD = ["=1+1", "<b>x</b>", "[a](b)", "NA", "Côte d’Ivoire"]
 
@@ -88,7 +88,7 @@ def test_districts_are_uploaded_saved_and_reopened(visit, shared, tmp_path, serv
     expect(visitor.main.get_by_role("alert").last).to_contain_text("not an analysis")
     assert visitor.go_to("Overview").figures() == figures
 
-    other = visit(visitor.page.url)
+    other = visit(visitor.page.url, **THROUGH_A_PROXY)
     expect(other.main.get_by_role("alert")).to_contain_text("links never carry")
     expect(other.headline).to_contain_text("In 111 countries")
     other.go_to("Your data").upload("Reopen", saved)

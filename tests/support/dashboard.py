@@ -22,6 +22,8 @@ from tests.support.resources import ROOT, chromium_path
 expect.set_options(timeout=30_000)
 _QUIET = ("background-networking", "component-update", "sync", "quic", "gpu")
 _IDLE = "[data-test-script-state=notRunning]"
+# For a visitor who is not the machine's own user.
+THROUGH_A_PROXY = {"extra_http_headers": {"X-Forwarded-Host": "localhost"}}
 
 
 class Server:

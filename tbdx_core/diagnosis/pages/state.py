@@ -7,20 +7,30 @@ from typing import Any
 
 import streamlit as st
 
+from tbdx_core.base import locations
 from tbdx_core.base.errors import InputError, TbdxError
 from tbdx_core.base.messages import Text, joined, say
 from tbdx_core.diagnosis.analysis.fit_task import FitRequest
 from tbdx_core.diagnosis.analysis.fresh_fits import fitted_dataset, settings_of
+from tbdx_core.diagnosis.analysis.kept import Bookmark, DiskShelf, KeptData, MemoryShelf
 from tbdx_core.diagnosis.analysis.settings import Settings
 from tbdx_core.diagnosis.analysis.view import View, from_link, link_parameters
+from tbdx_core.diagnosis.inputs.own.areas import Upload
 from tbdx_core.jobs.job import State
 from tbdx_core.sampling.stored_fit import StoredFit
 from tbdx_core.widgets import languages
 from tbdx_core.widgets.internals import came_by_back_or_forward
-from tbdx_core.widgets.visitor import runner
+from tbdx_core.widgets.tab import this_tab
+from tbdx_core.widgets.visitor import LOCAL, runner
 
 Edit = Callable[[View, Any], View]
 OWN_DATA, FIT = "data", "fit"  # the link parameters that only a session can make sense of
+_BYTES_TO_A_MAP = 40_000_000  # roughly, for a large one
+_NOT_KEPT = say(
+    "This link was made with someone's own data, which links never carry, and none are kept for "
+    "you here, so WHO's data are shown. Upload the table again, or reopen a saved analysis, on the "
+    "Your data page."
+)
 
 
 @dataclass
@@ -38,12 +48,64 @@ class _Session:
     view: View
     notices: list[Text]
     bindings: dict[str, _Binding] = field(default_factory=dict)
+    kept: Upload | None = None  # the data that this tab last kept or restored
+    bookmark: Bookmark = field(default_factory=Bookmark)
 
     def apply(self, edit: Callable[[View], View]) -> None:
         try:
             self.view, self.notices = edit(self.view), []
         except TbdxError as error:
             self.notices = [error.message]
+
+    def restore(self, data: KeptData) -> View:
+        view, self.bookmark = data.restore()
+        self.kept = view.upload
+        return view
+
+    def keep(self, data: KeptData) -> None:
+        """Writes only what this tab has changed, so it never brings back what another forgot."""
+        upload, self.kept, before = self.view.upload, self.view.upload, self.kept
+        if upload and upload is not before:
+            self.bookmark = data.keep(upload)
+        if not self.bookmark.analysis:
+            return
+        if upload:
+            bookmark = Bookmark.at(self.view, self.bookmark.analysis)
+        else:
+            bookmark = replace(self.bookmark, is_on_screen=False)
+        if bookmark != self.bookmark:
+            self.bookmark = bookmark
+            data.move(bookmark)
+
+
+def kept_data() -> KeptData:
+    """Only the machine's own user has theirs on its disk."""
+    visitor = runner().visitor
+    return KeptData(
+        DiskShelf(locations.data() / "kept") if visitor == LOCAL else MemoryShelf(visitor)
+    )
+
+
+def return_to_kept_data() -> None:
+    session, data = _session(), kept_data()
+    session.apply(
+        lambda view: from_link(_without_place(link_parameters(view)), session.restore(data))[0]
+    )
+
+
+def forget_kept_data() -> None:
+    session, data = _session(), kept_data()
+
+    def forgetting(view: View) -> View:
+        data.forget()
+        return view.with_upload(None) if view.upload else view
+
+    session.apply(forgetting)
+    this_tab().remembered.clear()
+
+
+def _without_place(link: dict[str, list[str]]) -> dict[str, list[str]]:
+    return {name: texts for name, texts in link.items() if name not in ("area", "year", "audit")}
 
 
 def _session() -> _Session:
@@ -87,11 +149,20 @@ def synchronise() -> tuple[View, list[Text]]:
     """
     given = {name: st.query_params.get_all(name) for name in st.query_params}
     if "tbdx" not in st.session_state:
-        st.session_state["tbdx"] = _Session(*_read_link(dict(given), None))
+        arriving = _Session(View.published(), [])
+        arriving.view, arriving.notices = _read_link(dict(given), arriving, True)
+        arriving.kept = arriving.view.upload
+        st.session_state["tbdx"] = arriving
     session = _session()
     if came_by_back_or_forward():
-        session.view, session.notices = _read_link(dict(given), session.view)
+        session.view, session.notices = _read_link(dict(given), session, False)
     view = session.view
+    try:
+        session.keep(kept_data())
+    except TbdxError as error:
+        lost = say("Your data could not be kept, so save the analysis before you close this tab.")
+        session.notices = [joined([lost, error.message])]
+    this_tab().own_bytes = _weight(view.upload) if view.upload else 0
     wanted = link_parameters(view) | languages.link_parameter()
     if view.upload:
         wanted[OWN_DATA] = ["own"]
@@ -102,23 +173,32 @@ def synchronise() -> tuple[View, list[Text]]:
     return view, session.notices
 
 
-def _read_link(given: dict[str, list[str]], old: View | None) -> tuple[View, list[Text]]:
-    wants_own_data, fit_ids = given.pop(OWN_DATA, None), given.pop(FIT, [])
+def _weight(upload: Upload) -> int:
+    return sum(data.nbytes for data in upload.datasets) + _BYTES_TO_A_MAP * bool(upload.own_map)
+
+
+def _read_link(
+    given: dict[str, list[str]], session: _Session, is_arriving: bool
+) -> tuple[View, list[Text]]:
+    """A link with settings and no mark of own data was made with WHO's, and opens on WHO's."""
     given.pop(languages.LANGUAGE, None)
-    start = View.published()
+    is_bare = is_arriving and not given
+    wants_own_data, fit_ids = given.pop(OWN_DATA, None), given.pop(FIT, [])
+    start, old, data = View.published(), session.view, kept_data()
     problems: list[Text] = []
-    if old and old.upload:  # going back never throws away what the user brought
-        start = View(Settings(old.settings.dataset), old.area, old.upload)
-        given = {name: texts for name, texts in given.items() if name not in ("area", "year")}
-    elif wants_own_data:
-        problems.append(
-            say(
-                "This link was made with someone's own data, which links never carry, so WHO's "
-                "data "
-                "are shown. Upload the table again, or reopen a saved analysis, on the Your data "
-                "page."
-            )
-        )
+    try:
+        if old.upload:  # going back never throws away what the user brought
+            settings = Settings(old.settings.dataset, audits=old.settings.audits)
+            start = View(settings, old.area, old.upload)
+        elif data.exist and (wants_own_data or (is_bare and data.bookmark.is_on_screen)):
+            start = session.restore(data)
+        elif wants_own_data:
+            problems.append(_NOT_KEPT)
+    except TbdxError as error:
+        failed = say("The data kept for you cannot be opened, so WHO's data are shown.")
+        problems.append(joined([failed, error.message]))
+    if start.upload:
+        given = _without_place(given)
     opened, ignored = from_link(given, start)
     problems += [joined([say("Part of this link was ignored."), problem]) for problem in ignored]
     for fit_id in fit_ids:

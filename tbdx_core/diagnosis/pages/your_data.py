@@ -231,8 +231,8 @@ def save_and_reopen(view: View) -> None:
     blocks.heading(
         say("Save or reopen an analysis"),
         say(
-            "One small file holds the data, assumptions and scenarios. Save before you close or "
-            "reload this tab: the server holds your table only in memory."
+            "One small file holds the data, assumptions and scenarios. Save it to pass it on, or "
+            "to keep more than your latest table."
         ),
     )
     exhibits.download(
