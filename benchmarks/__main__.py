@@ -12,6 +12,7 @@ NAMES = (
     "funnel",
     "fuzz_boundaries",
     "memory",
+    "bounds",
     "room",
     "burden",
     "disruption",

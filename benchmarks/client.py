@@ -18,7 +18,8 @@ class Client:
         self._page, self._query = page, query
         self._sliders: dict[str, str] = {}
         self._values: dict[str, float] = {}
-        self.text = ""
+        self.text = self.session_id = ""
+        self.uploaders: list[str] = []
         self._run()
 
     def move(self, label: str, value: float) -> float:
@@ -29,8 +30,8 @@ class Client:
     def close(self) -> None:
         self._socket.close()
 
-    def _run(self) -> float:
-        request = BackMsg()
+    def _run(self, request: BackMsg | None = None) -> float:
+        request = request or BackMsg()
         request.rerun_script.page_name = self._page
         request.rerun_script.query_string = self._query
         for widget, value in self._values.items():
@@ -46,6 +47,10 @@ class Client:
                 raise RuntimeError(f"The page showed an error: {element}")
             if element.HasField("slider"):
                 self._sliders[element.slider.label] = element.slider.id
+            if element.HasField("file_uploader"):
+                self.uploaders.append(element.file_uploader.id)
+            if kind == "new_session":
+                self.session_id = message.new_session.initialize.session_id
             self.text += element.html.body
             if kind == "page_info_changed":
                 self._query = message.page_info_changed.query_string
