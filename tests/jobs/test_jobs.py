@@ -1,6 +1,7 @@
 """The job runner, with real processes."""
 
 import os
+import re
 import subprocess
 import sys
 import time
@@ -38,8 +39,8 @@ def ending(job):
 
 def processes(job):
     """The worker and its child, once both have started."""
-    child = until(lambda: job.status().message.startswith("child") and job.status().message)
-    return psutil.Process(job.read("process")["pid"]), psutil.Process(int(child.split()[1]))
+    child = until(lambda: re.fullmatch(r"child (\d+)", str(job.status().message)))
+    return psutil.Process(job.read("process")["pid"]), psutil.Process(int(child[1]))
 
 
 def is_gone(process):
@@ -120,7 +121,7 @@ def test_the_time_limit_holds_with_nobody_watching(runner, go):
     job = replace(runner, time_limit=2).submit(WAIT, {"go": str(go)}, "slow")
     running = processes(job)
     until(lambda: all(map(is_gone, running)), seconds=20)
-    assert "time limit" in job.status().message
+    assert "time limit" in str(job.status().message)
 
 
 def test_jobs_wait_their_turn_and_a_full_queue_refuses_more(runner, go):
@@ -138,7 +139,7 @@ def test_jobs_wait_their_turn_and_a_full_queue_refuses_more(runner, go):
 def test_an_unexpected_error_fails_without_a_traceback(runner):
     status = ending(runner.submit("tests.support.tasks:crash", {}, "crash"))
     assert status.state == State.FAILED
-    assert "ZeroDivisionError" not in status.message
+    assert "ZeroDivisionError" not in str(status.message)
 
 
 def test_visitors_do_not_see_each_others_jobs(runner, go):
@@ -172,7 +173,7 @@ def test_a_broken_cmdstan_falls_back_and_says_so(runner, tmp_path, monkeypatch, 
     assert ending(job).state == State.DONE
     stored = StoredFit.from_bytes(job.result())
     assert "embedded" in stored.fit.engine
-    assert "CmdStan did not work" in stored.note
+    assert "CmdStan did not work" in str(stored.note)
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs a shell, and a C++ compiler, which Wine lacks")
@@ -184,7 +185,7 @@ def test_two_fits_at_once_compile_once(cmdstan, runner, tmp_path, monkeypatch):
     monkeypatch.setenv("CMDSTAN", os.fspath(cmdstan_folder()))
     monkeypatch.setenv("TBDX_CACHE", str(tmp_path / "cache"))
     jobs = [submit_fit(replace(runner, at_once=2), area) for area in ("KEN", "IND")]
-    until(lambda: all("Compiling" in job.status().message for job in jobs))
+    until(lambda: all("Compiling" in str(job.status().message) for job in jobs))
     for job in jobs:
         assert ending(job).state == State.DONE
         assert StoredFit.from_bytes(job.result()).fit.engine == cmdstan.label

@@ -56,12 +56,8 @@ def test_every_page_opens(dashboard, visit):
 
 
 def workers():
-    return [
-        process
-        for process in psutil.process_iter(["cmdline"])
-        if "tbdx_core.jobs.worker" in (words := process.info["cmdline"] or ())
-        and words[-1].startswith("C:\\users\\Seán")
-    ]
+    lines = (" ".join(each.info["cmdline"] or ()) for each in psutil.process_iter(["cmdline"]))
+    return [line for line in lines if "tbdx_core.jobs.worker C:\\users\\Seán" in line]
 
 
 def test_one_fit_is_cancelled_and_another_finishes(dashboard, visit):
