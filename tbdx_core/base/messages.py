@@ -120,7 +120,7 @@ def first_few(names: Sequence[object], total: int) -> Phrase:
     return plural("{names} and {count:,} more", "{names} and {count:,} more", more, names=shown)
 
 
-def plain(text: Text) -> str:
+def without_tags(text: Text) -> str:
     """As `str`, but without the tags of Markup."""
     return _shown(text, as_html=False)
 

@@ -17,8 +17,7 @@ from pptx.oxml.ns import nsdecls
 from pptx.util import Inches, Pt
 
 from tbdx_core.base.interval import Estimate
-from tbdx_core.base.messages import Text
-from tbdx_core.diagnosis.inputs.boundaries.spelling import plain
+from tbdx_core.base.messages import Text, without_tags
 from tbdx_core.display.downloads import workbook
 from tbdx_core.display.numbers import Written, alike
 
@@ -190,7 +189,7 @@ def _fill(
     colour: str = _INK,
     is_bold: bool = False,
 ) -> None:
-    texts = [plain(each) for each in paragraphs if each]
+    texts = [without_tags(each) for each in paragraphs if each]
     frame.word_wrap, frame.text = True, "\n".join(texts)
     size = _size_for(texts, box, size)
     for paragraph in frame.paragraphs:

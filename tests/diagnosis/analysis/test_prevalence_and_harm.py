@@ -61,7 +61,7 @@ def test_trends_mark_the_years_that_would_mislead():
 
     def cautions(area):
         table = trend(view.settings, view.datasets, area, ("false_positive",))
-        return table.set_index("year")["caution"]
+        return table.set_index("year")["caution"].map(str)
 
     assert "no rapid-test data" in cautions("AFR")[2015]
     assert "lacks Indonesia" in cautions("SEA")[2024]

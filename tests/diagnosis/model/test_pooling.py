@@ -33,7 +33,7 @@ def test_draws_never_cross_between_blocks():
     assert (np.sort(order[:, :7]) == np.arange(5 * 19).reshape(5, 19)[:, :7]).all()
 
 
-@pytest.mark.parametrize("prevalence", [0.25, 0.12, None])
+@pytest.mark.parametrize("prevalence", [0.25, 0.12, "uncertain"])
 def test_groups_add_up_to_the_total(prevalence):
     settings = View.published().settings.with_prevalence(prevalence)
     results = estimates(settings)
