@@ -1,5 +1,6 @@
 """How long the transmission model takes. Run `python -m benchmarks.disruption`."""
 
+import gc
 import statistics
 import time
 
@@ -43,6 +44,7 @@ def request_for(code: str) -> DisruptionRequest:
 
 
 def main() -> None:
+    gc.collect()  # or the collection that the imports have made due would land in the first timing
     first = milliseconds(lambda: show("KEN"))
     times = [milliseconds(lambda code=code: show(code)) for code in analysis.shipped_names()]
     print(
