@@ -23,6 +23,7 @@ from tbdx_core.display.numbers import Written, alike
 
 _INK, _SOFT, _PANEL, _LINE = "#1b2630", "#4d5a66", "#f0f4f5", "#d9e0e4"
 _WIDTH, _HEIGHT, _MARGIN = 13.333, 7.5, 0.55
+_BENEATH_A_TABLE = 1.25  # the least that is left for notes
 _TITLE_ONLY = 5  # in python-pptx's own template
 _LETTER_WIDTH, _LINE_HEIGHT = 0.5, 1.25  # in ems, with some to spare
 
@@ -96,35 +97,34 @@ class Slide:
 
     def table(
         self, header: Sequence[Text], rows: Sequence[Sequence[Text | Written]], box: Box
-    ) -> None:
-        """The first column has words, and twice the width of the others."""
-        cells = [header, *zip(*map(alike, zip(*rows, strict=True)), strict=True)]
-        height, unit = min(box.height / len(cells), 0.8), box.width / (len(header) + 1)
-        table = self.shapes.add_table(
-            len(cells), len(header), *map(Inches, box._replace(height=height * len(cells)))
-        ).table
-        for place, column in enumerate(table.columns):
-            width = unit if place else 2 * unit
-            column.width = Inches(width)
-            texts = [_in_cell(row[place]) for row in cells]
-            size = min(
-                _size_for([text], Box(0, 0, width - 0.2, height - 0.06), 16) for text in texts[1:]
-            )
+    ) -> Box:
+        """The first column has words. Returns the room that is left beneath the table."""
+        columns = [
+            [str(title), *map(_in_cell, alike(column))]
+            for title, column in zip(header, zip(*rows, strict=True), strict=True)
+        ]
+        letters = [
+            2 + min(max(len(line) for text in texts[1:] for line in text.split("\v")), 36)
+            for texts in columns
+        ]
+        widths = [box.width * max(each, 14) / sum(max(n, 14) for n in letters) for each in letters]
+        height = min((box.height - _BENEATH_A_TABLE) / (1 + len(rows)), 0.68)
+        used, left = box.above(height * (1 + len(rows)))
+        table = self.shapes.add_table(1 + len(rows), len(header), *map(Inches, used)).table
+        for place, (texts, width) in enumerate(zip(columns, widths, strict=True)):
+            table.columns[place].width, room = Inches(width), Box(0, 0, width - 0.2, height - 0.06)
+            size = min(_size_for([text], room, 16) for text in texts[1:])
             for number, text in enumerate(texts):
                 cell = table.cell(number, place)
-                _fill(
-                    cell.text_frame,
-                    [text],
-                    Box(0, 0, width - 0.2, height - 0.06),
-                    size if number else 14,
-                    is_bold=not number,
-                )
+                _fill(cell.text_frame, [text], room, size if number else 14, is_bold=not number)
                 cell.text_frame.paragraphs[0].alignment = PP_ALIGN.RIGHT if place else PP_ALIGN.LEFT
                 cell.vertical_anchor, cell.margin_top, cell.margin_bottom = MSO_ANCHOR.MIDDLE, 0, 0
                 cell.fill.solid()
                 cell.fill.fore_color.rgb = _rgb(
                     _LINE if not number else "#ffffff" if number % 2 else _PANEL
                 )
+
+        return left
 
     def bars(self, measure: Text, bars: Sequence[Bar], box: Box) -> None:
         """Each bar's label ends with its figures, and whiskers show its interval."""
@@ -137,12 +137,17 @@ class Slide:
             "descr", "; ".join([str(measure), *(each.label for each in data.categories)])
         )
         chart = frame.chart
-        chart.has_legend, chart.font.size = False, Pt(14 if len(bars) <= 6 else 12)
+        chart.has_legend, chart.font.size = False, Pt(14 if len(bars) <= 3 else 12)
         _fill(chart.chart_title.text_frame, [measure], box._replace(height=0.4), 16, _SOFT)
         chart.category_axis.reverse_order = True
         chart.category_axis.tick_label_position = XL_TICK_LABEL_POSITION.LOW
         chart.value_axis.visible = chart.value_axis.has_major_gridlines = False
         chart.value_axis.minimum_scale = 0
+        chart.value_axis.maximum_scale = 1.02 * max(bar.estimate.hi for bar in bars) or 1
+        every_label = parse_xml(f'<c:tickLblSkip {nsdecls("c")} val="1"/>')
+        chart.part._element.xpath(".//c:catAx/c:lblOffset | .//c:catAx/c:crosses")[-1].addnext(
+            every_label
+        )
         chart.plots[0].gap_width = 50
         for point, bar in zip(chart.series[0].points, bars, strict=True):
             point.format.fill.solid()

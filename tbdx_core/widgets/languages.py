@@ -3,9 +3,17 @@
 import streamlit as st
 
 from tbdx_core.base import language
+from tbdx_core.base.messages import say
 from tbdx_core.display.wording import sentence_case, tr
+from tbdx_core.widgets import blocks
 
 LANGUAGE = "language"  # the link parameter, and the selector's key
+
+
+MODEL_MADE = say(
+    "This translation is model-made, and no native speaker has yet reviewed it. CONTRIBUTING.md "
+    "says how to correct it."
+)
 
 
 def adopt_visitors_language() -> None:
@@ -30,6 +38,8 @@ def selector() -> None:
             key=LANGUAGE,
             persist_state="session",
         )
+    if language.current() != language.ENGLISH:
+        blocks.small(MODEL_MADE)
 
 
 def _browsers() -> str:

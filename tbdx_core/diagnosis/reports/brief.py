@@ -238,5 +238,5 @@ def _budget(view: View) -> Text:
     finding = cost_finding(change, results.of(area, "incorrect", change=True), view.costs)
     name = sentences.scenario_name(view.settings.levers)
     return joined(
-        [say("{scenario}: {finding}", scenario=name, finding=finding), unit_costs(view.costs)]
+        [say("{scenario}. {finding}", scenario=name, finding=finding), unit_costs(view.costs)]
     )

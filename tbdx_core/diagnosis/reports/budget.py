@@ -43,8 +43,7 @@ def cost_finding(change: Mapping[str, Estimate], errors: Estimate, costs: Costs)
     """From a scenario's changes in resources, and in both errors together."""
     if not costs:
         return say(
-            "It would change the number of rapid tests by {tests}, and of treatments by "
-            "{treatments}.",
+            "Change in rapid tests: {tests}. Change in treatments: {treatments}.",
             tests=count(change["rapid_tests"], True),
             treatments=count(change["treatments"], True),
         )

@@ -20,7 +20,7 @@ from tbdx_core.diagnosis.store.learned import has_shared_fit
 from tbdx_core.display.numbers import Written, count, share
 from tbdx_core.display.slides import BODY, Bar, Deck
 
-_RANKED, _LONGEST_NAME = 8, 60
+_RANKED, _LONGEST_NAME = 6, 40
 _HEADLINE = ("false_positive", "false_negative", "fdr", "sensitivity")
 
 
@@ -66,12 +66,12 @@ def _answer(deck: Deck, today: Estimates, area: str) -> None:
         *(each.text for each in key_messages.cautions(today, area)),
         many_children(today.data, area) or "",
     ]
-    above, below = BODY.above(3.4)
+
     rows: list[list[Text | Written]] = [
         [MEASURES[name].label, write(each, name)]
         for name, each in today.several(area, _HEADLINE).items()
     ]
-    slide.table([say("Outcome"), say("Estimate (95% interval)")], rows, above)
+    below = slide.table([say("Outcome"), say("Estimate (95% interval)")], rows, BODY)
     slide.text([*notes, sentences.prevalence_caveat(today.settings)], below, 16)
 
 
@@ -94,11 +94,11 @@ def _flow(deck: Deck, today: Estimates, area: str) -> None:
         )
     )
     ends = [_bar(today, area, name, label) for name, label in FLOW_ENDS.items()]
-    with_tb = say("People evaluated who have TB: {number}", number=count(today.of(area, "with_tb")))
-    evaluated = say("The rest of the {number} evaluated", number=count(today.of(area, "evaluated")))
-    left, right = BODY.beside(0.49)
-    slide.bars(with_tb, ends[:3], left)
-    slide.bars(evaluated, ends[3:], right)
+    title = say(
+        "What becomes of the {number} people estimated to be evaluated",
+        number=count(today.of(area, "evaluated")),
+    )
+    slide.bars(title, ends, BODY)
 
 
 def _where(deck: Deck, view: View) -> None:
@@ -115,11 +115,10 @@ def _where(deck: Deck, view: View) -> None:
     shown = codes[:_RANKED]
     if view.area in codes:
         title = say(
-            "By its number of wrong diagnoses, {area} is number {rank} of {total:,} in {place}.",
+            "By its number of wrong diagnoses, {area} is number {rank} of {total:,}.",
             area=view.area_name,
             rank=codes.index(view.area) + 1,
             total=len(codes),
-            place=sentences.place(data, group),
         )
         shown = shown if view.area in shown else [*shown[:-1], view.area]
     slide, (above, below) = deck.slide(title), BODY.above(4.45)
@@ -133,7 +132,11 @@ def _where(deck: Deck, view: View) -> None:
         )
         for code in shown
     ]
-    slide.bars(MEASURES["false_positive"].label, bars, above)
+    slide.bars(
+        say("{label} ({term})", label=MEASURES["false_positive"].label, term=data.label(group)),
+        bars,
+        above,
+    )
     notes = [
         say("Large places have more, so this is not a ranking of quality."),
         say("⚠ marks a doubtful estimate.") if doubtful else "",
@@ -176,10 +179,10 @@ def _effects(deck: Deck, view: View, scenarios: dict[Levers, Estimates]) -> None
         say("Change in wrong diagnoses"),
         *(say("If a missed case counts {weight:g}", weight=each) for each in view.weights),
     ]
-    above, below = BODY.above(3.7)
-    slide.table(header, rows, above)
+
+    below = slide.table(header, rows, BODY)
     leading_verdict = say(
-        "{scenario}: {finding}", scenario=_titled(first), finding=verdict_sentences(harms[first])
+        "{scenario}. {finding}", scenario=_titled(first), finding=verdict_sentences(harms[first])
     )
     slide.text([leading_verdict, WHY_THREE if view.weight is None else ""], below, 16)
 
@@ -196,7 +199,7 @@ def _budget(deck: Deck, view: View, scenarios: dict[Levers, Estimates]) -> None:
         for levers, each in scenarios.items()
     }
     finding = budget.cost_finding(changes[first], leading.of(area, "incorrect", True), costs)
-    slide = deck.slide(say("{scenario}: {finding}", scenario=_titled(first), finding=finding))
+    slide = deck.slide(say("{scenario}. {finding}", scenario=_titled(first), finding=finding))
     names = (
         ["rapid_tests", "treatments", "cost", "cost_of_false_positives"] if costs else list(today)
     )
@@ -210,9 +213,9 @@ def _budget(deck: Deck, view: View, scenarios: dict[Levers, Estimates]) -> None:
             for levers, each in changes.items()
         ),
     ]
-    above, below = BODY.above(3.9)
-    slide.table(
-        [say("In a year"), *(budget.resource_label(name, costs) for name in names)], rows, above
+
+    below = slide.table(
+        [say("In a year"), *(budget.resource_label(name, costs) for name in names)], rows, BODY
     )
     slide.text(
         [
