@@ -7,8 +7,26 @@ from tbdx_core.base.arrays import Array
 from tbdx_core.base.errors import InputError
 from tbdx_core.base.interval import Estimate
 from tbdx_core.base.messages import say
-from tbdx_core.burden.model.distributions import BOUNDS, Uncertain
+from tbdx_core.burden.model.distributions import BOUNDS, Gamma, Uncertain
 from tbdx_core.burden.model.propagation import Calculation, Derived
+
+# Neither is in the appendix. They are those behind WHO's 2022 report.
+WHO_RELAPSE_RISK = Gamma.between(5.5, 4.4, 6.8)
+WHO_ODDS_OF_DEATH = Estimate(2.26, 1.54, 3.33)
+
+
+def share_of_all_cases(
+    new: Array,
+    previous: Array,
+    in_relapses: Array,
+    relapses: Array | float,
+    retreated: Array | float,
+) -> Array:
+    """(1 − f)·((1 − r)·new + r·in relapses) + f·previous, in any shapes that broadcast.
+
+    The first three are shares resistant. Of all cases, f are retreated, and r of the rest relapses.
+    """
+    return (1 - retreated) * ((1 - relapses) * new + relapses * in_relapses) + retreated * previous
 
 
 def resistant_incidence(
@@ -18,28 +36,29 @@ def resistant_incidence(
     relapses: float,
     retreated: float,
     relapse_risk: float | None = None,
+    who_rule: bool = False,
 ) -> Calculation:
-    """I·[(1 − f)·pₙ·(1 − r + r·ρ) + f·pᵣ], where f are retreated and r are relapses.
+    """Incidence times `share_of_all_cases`, with ρ·new resistant among relapses.
 
-    pₙ and pᵣ are the shares resistant among new and previously treated patients. The appendix
-    gives no value for the relapse risk ρ. By default relapses are as often resistant as other
-    previously treated patients, so that ρ = pᵣ / pₙ.
+    The appendix gives no value for the relapse risk ρ. By default relapses are as often resistant
+    as other previously treated patients, so that ρ = previous / new. WHO's rule takes the least of
+    that, 5.5, and any `relapse_risk` given.
     """
-    if relapse_risk is not None and relapse_risk * new.best > 1:
-        raise InputError(
-            say("At this relative risk, more than 100% of relapses would be resistant.")
-        )
+    if not who_rule and relapse_risk is not None and relapse_risk * new.best > 1:
+        raise InputError(say("At this relative risk, more than 100% of relapses would be resistant."))
 
-    def share(new: Array, previous: Array) -> Array:
+    def share(new: Array, previous: Array, usual_risk: Array | None = None) -> Array:
         in_relapses = previous if relapse_risk is None else np.minimum(new * relapse_risk, 1)
-        at_first = (1 - relapses) * new + relapses * in_relapses
-        return (1 - retreated) * at_first + retreated * previous
+        if usual_risk is not None:
+            in_relapses = np.minimum(in_relapses, np.minimum(new * usual_risk, previous))
+        return share_of_all_cases(new, previous, in_relapses, relapses, retreated)
 
+    inputs = (new, previous, WHO_RELAPSE_RISK) if who_rule else (new, previous)
     return Calculation(
         {
-            "resistant_share": Derived(share, new, previous, is_share=True),
+            "resistant_share": Derived(share, *inputs, is_share=True),
             "incidence_resistant": Derived(
-                lambda cases, *shares: cases * share(*shares), incidence, new, previous
+                lambda cases, *shares: cases * share(*shares), incidence, *inputs
             ),
         }
     )
