@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from tbdx_core.base.messages import Text, say
 from tbdx_core.base.quantity import Quantity
-from tbdx_core.burden.analysis.forms import Calculator, Entry, FormField, Output
+from tbdx_core.burden.analysis.forms import Calculator, Entry, FormField, FormSwitch, Output
 from tbdx_core.burden.model import contacts, incidence, mortality, resistance, risk_factors, survey
 
 _MOST_PEOPLE = 1e9
@@ -216,21 +216,35 @@ _CALCULATORS = (
             "resistant_share": Output(say("Cases with resistance"), "share"),
             "incidence_resistant": Output(say("People who fall ill with resistant TB")),
         },
+        switches=(
+            FormSwitch(
+                "who-rule",
+                say("Use WHO's rule for the risk in relapses"),
+                say(
+                    "The relative risk is then 5.5 (4.4–6.8), or yours if that is lower, and "
+                    "relapses are never more often resistant than other previously treated "
+                    "patients."
+                ),
+            ),
+        ),
     ),
     Calculator(
         "rifampicin-deaths",
         say("Rifampicin-resistant deaths"),
-        say(
-            "TB deaths are divided by how common resistance is, and how much more often it kills. "
-            "WHO's appendix gives no value for the odds ratio."
-        ),
+        say("TB deaths are divided by how common resistance is, and how much more often it kills."),
         resistance.resistant_deaths,
         (
             _DEATHS,
             _share("resistant", say("Share of cases with resistance"), 0.04, 0.03, 0.05),
-            _number("odds-ratio", say("Odds ratio of dying with resistance"), 2.5, 2, 3, high=100),
+            _number(
+                "odds-ratio",
+                say("Odds ratio of dying with resistance"),
+                *resistance.WHO_ODDS_OF_DEATH,
+                high=100,
+            ),
         ),
         {"deaths_resistant": Output(say("Deaths from resistant TB"))},
+        say("The example's odds ratio is WHO's, and its other figures are invented."),
     ),
     Calculator(
         "contacts",

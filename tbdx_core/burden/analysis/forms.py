@@ -1,6 +1,6 @@
 """A method as a form. Its widgets, its options and its checks all follow from one definition."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -65,6 +65,18 @@ class FormField:
         return value
 
 
+class FormSwitch(NamedTuple):
+    """An option that is off unless asked for. The page's example has it on."""
+
+    name: str
+    label: Text
+    help: Text
+
+    @property
+    def argument(self) -> str:
+        return self.name.replace("-", "_")
+
+
 class Output(NamedTuple):
     label: Text
     kind: Literal["count", "share", "number"] = "count"
@@ -87,15 +99,19 @@ class Calculator:
     fields: tuple[FormField, ...]
     outputs: Mapping[str, Output]
     example_source: Text = _INVENTED
+    switches: tuple[FormSwitch, ...] = ()
 
     @property
     def example(self) -> dict[str, Entry]:
         return {field.name: field.example for field in self.fields}
 
-    def run(self, entries: Mapping[str, Entry], taylor: bool = False) -> BurdenFindings:
+    def run(
+        self, entries: Mapping[str, Entry], taylor: bool = False, switched_on: Collection[str] = ()
+    ) -> BurdenFindings:
         """With `taylor`, by WHO's series wherever simulation bears it out."""
         given = {f.argument: f.read(entries.get(f.name, Entry())) for f in self.fields}
-        calculation = self.method(**given)
+        switches = {each.argument: each.name in switched_on for each in self.switches}
+        calculation = self.method(**given, **switches)
         estimates, notes = {}, []
         for name, derived in calculation.measures.items():
             series = derived.by_taylor() if taylor else None

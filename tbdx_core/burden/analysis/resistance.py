@@ -12,7 +12,6 @@ from tbdx_core.burden.analysis.countries import area_labels
 from tbdx_core.burden.analysis.forms import Output
 from tbdx_core.burden.analysis.resistance_fit import STORED_MEASURES
 from tbdx_core.burden.store.results import ModelResults
-from tbdx_core.diagnosis.inputs.dataset import ALL
 from tbdx_core.diagnosis.inputs.names import ALL_AREAS
 
 MODEL = "resistance"
@@ -81,7 +80,7 @@ class ResistanceTrend:
 
     @property
     def known_years(self) -> list[int]:
-        known = np.isfinite(self.series("share_new") ) | np.isfinite(self.series("share_previous"))
+        known = np.isfinite(self.series("share_new")) | np.isfinite(self.series("share_previous"))
         return [year for year, each in zip(self.years, known[:, 0], strict=True) if each]
 
     @property

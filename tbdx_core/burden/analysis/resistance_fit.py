@@ -1,4 +1,4 @@
-"""From data on resistance to estimates for every area and year, as a worker or a rebuild runs it."""
+"""From data on resistance to estimates for every area and year, for a worker or a rebuild."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
@@ -9,7 +9,7 @@ import numpy as np
 from tbdx_core.base.arrays import Array, Draws, thinned
 from tbdx_core.base.errors import FitError
 from tbdx_core.base.interval import summarise
-from tbdx_core.base.messages import Text, say, to_stored
+from tbdx_core.base.messages import Text, plural, say, to_stored
 from tbdx_core.burden.fitting.resistance import SPREADS, fit_trends, lines, program
 from tbdx_core.burden.inputs.resistance import PATIENTS, ResistanceData, TreatmentHistory
 from tbdx_core.burden.model.distributions import Beta, Gamma, SplitLogNormal, Uncertain
@@ -17,6 +17,8 @@ from tbdx_core.burden.model.resistance_trend import shares_over_time
 from tbdx_core.burden.model.resistant_cases import CaseMix, pooled_shares, resistant_cases
 from tbdx_core.burden.store.results import ModelResults
 from tbdx_core.diagnosis.inputs.dataset import ALL
+from tbdx_core.jobs.job import Job
+from tbdx_core.jobs.runner import Runner
 from tbdx_core.sampling.engines import on_best_engine
 from tbdx_core.sampling.program import Engine
 from tbdx_core.sampling.progress import Report
@@ -26,22 +28,37 @@ SEED = 1
 # The rows of the stored estimates. A change is since the first year.
 STORED_MEASURES = ("share_new", "share_previous", "change_new", "change_previous", "incidence")
 _DRAWS_KEPT = 2000
+_UNKNOWN = SplitLogNormal(np.nan, 0, 0)
 _STAGES = (say("New patients: {stage}"), say("Previously treated patients: {stage}"))
 
 
-def request_for(data: ResistanceData, engine: str | None = None) -> dict[str, Any]:
-    return {"data": data.to_payload(), "engine": engine, "seed": SEED}
+def submit(runner: Runner, data: ResistanceData, engine: str | None = None) -> Job:
+    title = plural(
+        "Resistance in {count:,} area, {first}–{last}",
+        "Resistance in {count:,} areas, {first}–{last}",
+        len(data.areas),
+        first=data.years[0],
+        last=data.years[-1],
+    )
+    return runner.submit(TASK, {"data": data.to_payload(), "engine": engine, "seed": SEED}, title)
+
+
+def own_names(data: ResistanceData) -> dict[str, str]:
+    return {name: name for name in (*data.areas, *_own_groups(data))}
+
+
+def _own_groups(data: ResistanceData) -> dict[str, range]:
+    return {ALL: range(len(data.areas))} if len(data.areas) > 1 else {}
 
 
 def run(payload: dict[str, Any], report: Report) -> bytes:
     data = ResistanceData.from_payload(payload["data"])
-    groups = {ALL: range(len(data.areas))} if len(data.areas) > 1 else {}
+    groups = _own_groups(data)
     (estimates, fits), note = on_best_engine(
         lambda engine: estimate(engine, data, groups, payload["seed"], report), payload["engine"]
     )
     header = {"fits": {"corrected": fits}, "is_own": True, "note": to_stored(note)}
-    names = {name: name for name in (*data.areas, *groups)}
-    return as_results(data, names, header, {"corrected": estimates}).to_bytes()
+    return as_results(data, own_names(data), header, {"corrected": estimates}).to_bytes()
 
 
 def as_results(
@@ -70,7 +87,7 @@ def estimate(
     report: Report,
     as_published: bool = False,
 ) -> tuple[Array, dict[str, Any]]:
-    """(STORED_MEASURES, areas then groups, year, mean/lo/hi), NaN if unknown; and about the fits."""
+    """(measure, areas then groups, year, mean/lo/hi), NaN if unknown; and about each fit."""
     # WHO's published figure for a year is its model's value for the year after.
     years_before = data.origin - as_published - np.array(data.years, dtype=float)
     shares = np.full((len(PATIENTS), len(data.years), len(data.areas), _DRAWS_KEPT), np.nan)
@@ -122,9 +139,6 @@ def _summaries(
         pooled = [pooled_shares(each[:, members], weights[:, members]) for each in shares]
         rows.append(summary(np.array(pooled), members))
     return np.stack(rows, axis=1)
-
-
-_UNKNOWN = SplitLogNormal(np.nan, 0, 0)
 
 
 def _mix(history: TreatmentHistory) -> CaseMix:

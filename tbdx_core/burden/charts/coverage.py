@@ -20,7 +20,7 @@ from tbdx_core.display.numbers import count
 from tbdx_core.display.palette import FALSE_NEGATIVE, FALSE_POSITIVE, TRUE_POSITIVE
 from tbdx_core.display.wording import tr
 
-_FIXED_LEGEND = {"traceorder": "normal", "itemclick": False, "itemdoubleclick": False}
+FIXED_LEGEND = LEGEND_ABOVE | {"traceorder": "normal", "itemclick": False, "itemdoubleclick": False}
 
 
 def treated_and_untreated(figures: Mapping[str, Compared]) -> Figure:
@@ -52,7 +52,7 @@ def treated_and_untreated(figures: Mapping[str, Compared]) -> Figure:
         barmode="stack",
         bargap=0.45,
         showlegend=True,
-        legend=LEGEND_ABOVE | _FIXED_LEGEND,
+        legend=FIXED_LEGEND,
         xaxis=axis(tickformat="~s", tickangle=0, nticks=6, rangemode="tozero"),
         yaxis=row_axis([tr("As notified"), tr("Corrected")]),
     )

@@ -3,12 +3,11 @@
 import numpy as np
 
 from tbdx_core.base.interval import Estimate
-from tbdx_core.burden.analysis.resistance import TREND_OUTPUTS, ResistanceTrend
-from tbdx_core.burden.inputs.resistance import PATIENTS
 from tbdx_core.base.messages import Number
+from tbdx_core.burden.analysis.resistance import TREND_OUTPUTS, ResistanceTrend
+from tbdx_core.burden.charts.coverage import FIXED_LEGEND
+from tbdx_core.burden.inputs.resistance import PATIENTS
 from tbdx_core.display.chart_style import (
-    FIXED_LEGEND,
-    LEGEND_ABOVE,
     MUTED,
     SERIES,
     Figure,
@@ -34,7 +33,7 @@ def shares_resistant(trend: ResistanceTrend) -> Figure:
         traces,
         320,
         showlegend=True,
-        legend=LEGEND_ABOVE | FIXED_LEGEND,
+        legend=FIXED_LEGEND,
         shapes=[upright(trend.year)],
         xaxis=axis(
             tickvals=trend.years[:: -(1 + len(trend.years) // 10)],

@@ -65,9 +65,13 @@ def _command(calculator: Calculator) -> Callable[..., None]:
             field.name: Entry(*(given.get(f"{field.argument}_{part}") for part in Entry._fields))
             for field in calculator.fields
         }
-        print_findings(calculator.run(entries, bool(given["taylor"])))
+        switched_on = [each.name for each in calculator.switches if given[each.argument]]
+        print_findings(calculator.run(entries, bool(given["taylor"]), switched_on))
 
     parameters = [p for field in calculator.fields for p in _options(field, field is first)]
+    for each in calculator.switches:
+        option = Option(f"--{each.name}", help=f"{in_english(each.label)}. {in_english(each.help)}")
+        parameters.append(_parameter(each.argument, Annotated[bool, option], False))
     switch = Option("--taylor", help="Use WHO's second-order Taylor series, not simulation.")
     parameters.append(_parameter("taylor", Annotated[bool, switch], False))
     command.__signature__ = Signature(parameters)  # type: ignore[attr-defined]

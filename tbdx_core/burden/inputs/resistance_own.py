@@ -1,6 +1,7 @@
 """A user's own tests for rifampicin resistance, and which of their areas are neighbours."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -28,6 +29,7 @@ PATIENT_WORDS = {"new": 0} | dict.fromkeys(
 _SURVEY = ["share", "share_lo", "share_hi"]
 _INCIDENCE = ["incidence", "incidence_lo", "incidence_hi"]
 _HISTORY = ["relapses", "retreated"]
+_NOT_A_GROUP = say("write {new!r} or {previous!r}.", new="new", previous="previous")
 
 
 def read_resistance(sheets: list[Sheet], neighbours: list[Sheet] | None = None) -> ResistanceData:
@@ -46,7 +48,7 @@ def read_resistance(sheets: list[Sheet], neighbours: list[Sheet] | None = None) 
         problem = say("There are {areas:,} areas, and at most {most:,} can be fitted together.")
         raise InputError(problem.of(areas=len(place), most=MOST_AREAS))
 
-    def rows(part: pd.DataFrame, columns: list[str]) -> Iterator[tuple[int, ...]]:
+    def rows(part: pd.DataFrame, columns: list[str]) -> Iterator[tuple[Any, ...]]:
         for key, *values in part[["key", *columns]].itertuples(index=False):
             yield place[key], *values
 
@@ -55,11 +57,12 @@ def read_resistance(sheets: list[Sheet], neighbours: list[Sheet] | None = None) 
     cases = table.groupby(["key", "year"], as_index=False)[_INCIDENCE].first()
     cases = cases.dropna(subset="incidence").fillna(dict.fromkeys(_INCIDENCE, cases["incidence"]))
     histories = table.groupby("key", as_index=False)[_HISTORY].mean().dropna()
+    edges = {tuple(sorted(place[folded(name)] for name in pair)) for pair in pairs}
     years = pd.concat([tests, surveys, cases])["year"]
     return ResistanceData(
         list((names | unlisted).values()),
         _regions(table, list(unlisted.values())),
-        np.unique(np.sort([[place[folded(name)] for name in pair] for pair in pairs]), axis=0).tolist(),
+        [list(edge) for edge in sorted(edges)],
         list(range(years.min(), years.max() + 1)),
         [RoutineTests._make(row) for row in rows(tests, list(RoutineTests._fields[1:]))],
         [SurveyResult._make(row) for row in rows(surveys, list(SurveyResult._fields[1:]))],
@@ -143,9 +146,6 @@ def _problems(table: pd.DataFrame) -> Iterator[Text]:
         ),
     ]
     return (at(row, name, why) for name, rows, why in faults for row in table.index[rows])
-
-
-_NOT_A_GROUP = say("write {new!r} or {previous!r}.", new="new", previous="previous")
 
 
 def _regions(table: pd.DataFrame, unlisted: list[str]) -> list[int]:

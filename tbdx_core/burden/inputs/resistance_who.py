@@ -38,7 +38,10 @@ def read_who_resistance(folder: Path, as_published: bool = False) -> ResistanceD
         [list(row) for row in rows("rr_adjacency", "iso3_a", "iso3_b")],
         sorted({row.year for row in cases}),
         [RoutineTests(*row) for row in rows("rr_surveillance", *observed, "tested", "resistant")],
-        [SurveyResult(*row) for row in rows("rr_surveys", *observed, "log_mean", "log_sd", "share")],
+        [
+            SurveyResult(*row)
+            for row in rows("rr_surveys", *observed, "log_mean", "log_sd", "share")
+        ],
         cases,
         [TreatmentHistory(*row) for row in rows("rr_countries", *history)],
     )

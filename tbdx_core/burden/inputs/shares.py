@@ -22,7 +22,9 @@ def share_column(table: pd.DataFrame, column: str) -> pd.Series:
             continue
         shares[row] = share = number / 100 if cell.endswith("%") else number
         if not 0 <= share <= 1:
-            problem = say("{cell} is not a share. Write 3.5% with its sign, or as 0.035.", cell=cell)
+            problem = say(
+                "{cell} is not a share. Write 3.5% with its sign, or as 0.035.", cell=cell
+            )
             problems.append(at(row, column, problem))
     if problems:
         raise TableError(problems)

@@ -45,7 +45,9 @@ def resistant_incidence(
     that, 5.5, and any `relapse_risk` given.
     """
     if not who_rule and relapse_risk is not None and relapse_risk * new.best > 1:
-        raise InputError(say("At this relative risk, more than 100% of relapses would be resistant."))
+        raise InputError(
+            say("At this relative risk, more than 100% of relapses would be resistant.")
+        )
 
     def share(new: Array, previous: Array, usual_risk: Array | None = None) -> Array:
         in_relapses = previous if relapse_risk is None else np.minimum(new * relapse_risk, 1)

@@ -98,7 +98,10 @@ class ResistanceModel:
         ((1 − p) / sd)² and (log_mean − ln p)·(1 − p) / sd².
         """
         tests, surveys = self.surveillance, self.surveys
-        area, time = np.r_[tests.area, surveys.area], np.r_[tests.years_before, surveys.years_before]
+        area, time = (
+            np.r_[tests.area, surveys.area],
+            np.r_[tests.years_before, surveys.years_before],
+        )
         x = np.column_stack([np.ones(len(area)), time])
         routine, surveyed = np.split(expit((lines[area] * x).sum(axis=1)), [len(tests.area)])
         steepness = (1 - surveyed) / surveys.log_sd

@@ -9,7 +9,14 @@ import streamlit as st
 from tbdx_core.base.messages import Number, Text, in_english, joined, say
 from tbdx_core.burden.analysis import tables
 from tbdx_core.burden.analysis.calculators import CALCULATORS
-from tbdx_core.burden.analysis.forms import BurdenFindings, Calculator, Entry, FormField, Output
+from tbdx_core.burden.analysis.forms import (
+    BurdenFindings,
+    Calculator,
+    Entry,
+    FormField,
+    FormSwitch,
+    Output,
+)
 from tbdx_core.burden.inputs.tables import read_case_lists, read_resistance_tests
 from tbdx_core.burden.model.capture_recapture import Interactions, fit_models
 from tbdx_core.burden.reports.coverage import written
@@ -63,7 +70,8 @@ def _form(calculator: Calculator) -> None:
     blocks.paragraph(joined([calculator.explanation, calculator.example_source]))
     answer, form = st.columns(_ANSWER_AND_FORM, gap="medium")
     with form, st.container(gap="xsmall"):
-        entries = {field.name: _entry(calculator, field) for field in calculator.fields}
+        entries = {field.name: entry_for(calculator.name, field) for field in calculator.fields}
+        switched_on = [each.name for each in calculator.switches if _is_on(each)]
         taylor = st.toggle(
             tr("Use WHO's Taylor series"),
             key="burden-taylor",
@@ -75,25 +83,30 @@ def _form(calculator: Calculator) -> None:
             ),
         )
     with answer, blocks.reporting_errors():
-        findings = calculator.run(entries, taylor)
+        findings = calculator.run(entries, taylor, switched_on)
         given = {
             name + suffix: value
             for name, entry in entries.items()
             for suffix, value in zip(("", "-lo", "-hi"), entry, strict=True)
             if value is not None
         }
-        settings = {"inputs": pairs_text(given), "taylor": taylor}
+        settings = {"inputs": pairs_text(given | dict.fromkeys(switched_on, 1)), "taylor": taylor}
         _findings(calculator.name, findings, calculator.outputs, settings)
 
 
-def _entry(calculator: Calculator, field: FormField) -> Entry:
+def _is_on(switch: FormSwitch) -> bool:
+    key = f"burden-{switch.name}"
+    return st.toggle(str(switch.label), True, key, str(switch.help), persist_state="session")
+
+
+def entry_for(form: str, field: FormField) -> Entry:
     quantity = field.quantity
     scale = 100 if quantity.is_share else 1
     label = tr("{label} (%)", label=quantity.label) if quantity.is_share else str(quantity.label)
 
     def box(part: str, text: str, width: int, help: str | None = None) -> float | None:
         example = getattr(field.example, part)
-        key = f"burden-{calculator.name}-{field.name}-{part}"
+        key = f"burden-{form}-{field.name}-{part}"
         # A box that starts empty can be emptied again, so the example is put in through its state.
         st.session_state.setdefault(
             key, None if example is None else float(round(example * scale, 6))

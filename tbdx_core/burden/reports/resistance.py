@@ -13,7 +13,10 @@ from tbdx_core.sampling.engines import engine_in_words
 _OLD_AFTER = 5  # years
 _SHARES = (
     say("{area}: about {share} of new patients had rifampicin-resistant TB in {year}."),
-    say("{area}: about {share} of previously treated patients had rifampicin-resistant TB in {year}."),
+    say(
+        "{area}: about {share} of previously treated patients had rifampicin-resistant TB in "
+        "{year}."
+    ),
 )
 _NOT_FITTED = (
     say("No area has data on new patients, so there are no figures for them."),
@@ -22,13 +25,15 @@ _NOT_FITTED = (
 _NO_DATA = (
     say("This area has no data on new patients, so their share is borrowed from other areas."),
     say(
-        "This area has no data on previously treated patients, so their share is borrowed from other areas."
+        "This area has no data on previously treated patients, so their share is borrowed from "
+        "other areas."
     ),
 )
 _OLD_DATA = (
     say("The last data here on new patients are from {year}, so their trend is extrapolated."),
     say(
-        "The last data here on previously treated patients are from {year}, so their trend is extrapolated."
+        "The last data here on previously treated patients are from {year}, so their trend is "
+        "extrapolated."
     ),
 )
 
@@ -39,7 +44,9 @@ def resistance_headline(trend: ResistanceTrend) -> Text:
     name, since = PATIENTS[patients], trend.years[0]
     now, first = (trend.at(f"share_{name}", year) for year in (trend.year, since))
     assert now
-    level = _SHARES[patients].of(area=trend.label, share=emphasis(share(now).value), year=trend.year)
+    level = _SHARES[patients].of(
+        area=trend.label, share=emphasis(share(now).value), year=trend.year
+    )
     change = trend.at(f"change_{name}", trend.year)
     if trend.year == since or not (first and change):
         return level
@@ -63,7 +70,8 @@ def _warnings(trend: ResistanceTrend) -> Iterator[Text]:
         yield from_stored(header["note"])
     if header["only_neighbours"]:
         yield say(
-            "These are only in the table of neighbours, so they were fitted as areas with no data. Check their spelling: {areas}.",
+            "These are only in the table of neighbours, so they were fitted as areas with no data. "
+            "Check their spelling: {areas}.",
             areas=joined(header["only_neighbours"], ", "),
         )
     for patients, name in enumerate(PATIENTS):
@@ -81,11 +89,13 @@ def _notes(trend: ResistanceTrend) -> Iterator[Text]:
     fits = trend.results.header["fits"][trend.version].values()
     if trend.as_published:
         yield say(
-            "This follows our reading of WHO's public code, in which most countries have another country's region, and each figure is the model's for the year after."
+            "This follows our reading of WHO's public code, in which most countries have another "
+            "country's region, and each figure is the model's for the year after."
         )
     elif not trend.is_own:
         yield say(
-            "This is the corrected model: each country has its own region, and each figure its own year. So it can differ from what WHO published."
+            "This is the corrected model: each country has its own region, and each figure its own "
+            "year. So it can differ from what WHO published."
         )
     if not trend.as_published:
         yield say("The priors for the regions' levels are ours. The others are from WHO's code.")
@@ -95,15 +105,18 @@ def _notes(trend: ResistanceTrend) -> Iterator[Text]:
         yield say("This area has no neighbours, so it borrows only from its region.")
     if not trend.at("incidence", trend.year):
         yield say(
-            "Resistant incidence needs both groups of patients, and this area's {columns} for this year.",
+            "Resistant incidence needs both groups of patients, and this area's {columns} for this "
+            "year.",
             columns=listed(["incidence", "relapses", "retreated"]),
         )
     elif trend.is_own:
         yield say(
-            "Resistant incidence uses WHO's rule for the risk in relapses. Incidence without bounds is taken to be exact."
+            "Resistant incidence uses WHO's rule for the risk in relapses. Incidence without "
+            "bounds is taken to be exact."
         )
     yield say(
-        "Each trend is a straight line on the logit scale. Where many people were tested, its interval is narrow even if the data stray from that line."
+        "Each trend is a straight line on the logit scale. Where many people were tested, its "
+        "interval is narrow even if the data stray from that line."
     )
     yield say(
         "Fitted on {engine}: largest R-hat {rhat:.3f}; smallest effective sample size {bulk:,.0f}.",
