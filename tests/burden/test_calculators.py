@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 from tbdx_core.burden.analysis.calculators import CALCULATORS
+from tbdx_core.burden.analysis.forms import Entry
 from tbdx_core.burden.model.distributions import Beta
 from tbdx_core.burden.model.survey import ensemble
 
@@ -136,3 +137,21 @@ def test_doubtful_input_gets_figures_and_a_warning(burden, line, warning):
 def test_thirty_treated_cases_are_enough(burden):
     run = burden(f"{SURVEY} --treated 30")
     assert (run.status, run.err) == (0, "")
+
+
+@pytest.mark.parametrize(
+    ("options", "risk"),
+    [("", 5.5), ("--relapse-risk 3", 3), ("--relapse-risk 60", 5.5), ("--new 0.05", 4)],
+)
+def test_whos_rule_takes_the_lowest_relapse_risk(burden, options, risk):
+    new = 0.05 if "--new" in options else 0.02
+    found = burden(f"{RESISTANT} --who-rule {options}").table.at[1, "mean"]
+    assert found == pytest.approx(950 * new * (0.9 + 0.1 * risk) + 10)
+
+
+def test_whos_odds_ratio_gives_its_resistant_deaths_worldwide():
+    calculator = CALCULATORS["rifampicin-deaths"]
+    entries = calculator.example | {"deaths": Entry(1.57e6), "resistant": Entry(0.058)}
+    assert calculator.run(entries).estimates["deaths_resistant"].centre == pytest.approx(
+        191_000, rel=0.005
+    )

@@ -105,7 +105,11 @@ def resistance(who):
 
 @pytest.mark.parametrize(
     ("relapse_risk", "documented"),
-    [(None, (1.04, 0.67, 0.98, 1.03)), (1, (0.90, 0.50, 0.96, 0.88))],
+    [
+        ({}, (1.04, 0.67, 0.98, 1.03)),
+        ({"who_rule": True}, (0, 0, 0, 0)),
+        ({"relapse_risk": 1}, (0.90, 0.50, 0.96, 0.88)),
+    ],
 )
 def test_rifampicin_resistance_agrees_with_who_as_the_docs_say(
     resistance, relapse_risk, documented
@@ -113,7 +117,7 @@ def test_rifampicin_resistance_agrees_with_who_as_the_docs_say(
     def ours(row):
         shares = Beta(row.e_rr_pct_new / 100), Beta(row.e_rr_pct_ret / 100)
         found = resistant_incidence(
-            Gamma(row.incidence), *shares, row.relapses, row.retreated, relapse_risk
+            Gamma(row.incidence), *shares, row.relapses, row.retreated, **relapse_risk
         )
         return found.measures["incidence_resistant"].best
 
@@ -127,3 +131,21 @@ def test_rifampicin_resistance_agrees_with_who_as_the_docs_say(
     )
     assert len(found) == 926
     assert agreement == pytest.approx(documented, abs=0.005)
+
+
+def test_whos_rule_mends_the_philippines(shared):
+    folder = shared / "data" / "who_models"
+    row = pd.read_csv(folder / "rr_who2022.csv").query("iso3 == 'PHL' and year == 2021").iloc[0]
+    history = pd.read_csv(folder / "rr_countries.csv", index_col="iso3").loc["PHL", ["r", "f"]]
+    inputs = (
+        Gamma(row["inc_num"]),
+        Beta(row["e_rr_prop_new"]),
+        Beta(row["e_rr_prop_ret"]),
+        *history,
+    )
+    by_default, by_rule = (
+        resistant_incidence(*inputs, who_rule=rule).measures["incidence_resistant"].best
+        / row["e_inc_rr_num"]
+        for rule in (False, True)
+    )
+    assert (by_default, by_rule) == pytest.approx((1.71, 1), abs=0.005)

@@ -1,7 +1,5 @@
 """Sampling the spatial model of resistance, for one group of patients."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from tbdx_core.base.arrays import Draws
@@ -52,8 +50,6 @@ def fit_trends(
     engine: Engine, model: ResistanceModel, seed: int, report: Report | None = None
 ) -> StanFit:
     data = stan_data(model, follows_regions=not model.as_published)
-    usual = Plan(seed, warmup=400, draws_per_chain=1000, adapt_delta=0.9)
-    careful = replace(usual, warmup=1000, draws_per_chain=2500, adapt_delta=0.99)
     names = [
         *SPREADS,
         *(f"{name}[{n + 1}]" for name in ("level", "slope") for n in range(data["areas"])),
@@ -63,8 +59,16 @@ def fit_trends(
             for n in range(data["regions"])
         ),
     ]
-    attempts = [(data, usual), (data, careful)]
+    attempts = [(data, plan) for plan in _plans(seed)]
     return first_converged(engine, program(), attempts, {name: name for name in names}, report)
+
+
+def _plans(seed: int) -> list[Plan]:
+    """The usual one, and then a careful one, which a few small areas tend to need."""
+    return [
+        Plan(seed, warmup=400, draws_per_chain=1000, adapt_delta=0.9),
+        Plan(seed, warmup=1000, draws_per_chain=2500, adapt_delta=0.99),
+    ]
 
 
 def lines(fit: StanFit) -> tuple[Draws, Draws]:
