@@ -1,18 +1,39 @@
-"""How long the burden comparison and the calculators take. Run `python -m benchmarks.burden`."""
+"""How long the burden comparison, the calculators, age and sex, and resistance take.
+
+Run `python -m benchmarks.burden`. The fit of 213 countries needs WHO's files in ../shared.
+"""
 
 import statistics
 import time
 from collections.abc import Callable
 from functools import partial
 
+from tbdx_core.burden.analysis.age_sex import own_breakdown, shipped_breakdown
 from tbdx_core.burden.analysis.calculators import CALCULATORS
 from tbdx_core.burden.analysis.comparison import published_inputs, with_published_incidence
+from tbdx_core.burden.analysis.forms import Entry
+from tbdx_core.burden.analysis.resistance import ResistanceTrend
+from tbdx_core.burden.analysis.resistance_fit import SEED
+from tbdx_core.burden.charts.age_sex import pyramid
+from tbdx_core.burden.charts.resistance import shares_resistant
+from tbdx_core.burden.fitting.resistance import fit_trends
+from tbdx_core.burden.inputs.age_sex_own import example_age_sex, read_age_sex
+from tbdx_core.burden.inputs.resistance import PATIENTS
+from tbdx_core.burden.inputs.resistance_who import read_who_resistance
+from tbdx_core.burden.reports.age_sex import age_sex_findings, age_sex_headline
+from tbdx_core.burden.reports.resistance import resistance_headline, trend_findings
+from tbdx_core.burden.store.results import shipped_results
 from tbdx_core.diagnosis.analysis.estimates import estimates
 from tbdx_core.diagnosis.analysis.settings import Settings
 from tbdx_core.diagnosis.inputs.dataset import ALL
 from tbdx_core.diagnosis.store.precomputed import shipped
+from tbdx_core.sampling.engines import engine_named
+from tbdx_core.tables.reading import frame_sheet
+from tests.support.resources import SHARED
 
 COUNTRY_TARGET_MS = 100
+AGE_SEX_TARGET_MS = 1000
+RESISTANCE_TARGET_S = 90
 
 
 def milliseconds(work: Callable[[], object]) -> float:
@@ -27,6 +48,52 @@ def comparison_time(settings: Settings, area: str) -> float:
     return milliseconds(lambda: with_published_incidence(settings, area).table())
 
 
+def show_age_sex(area: str) -> object:
+    found = shipped_breakdown(area)
+    return str(age_sex_headline(found)), age_sex_findings(found), pyramid(found)
+
+
+def show_resistance(area: str) -> object:
+    trend = ResistanceTrend.of(shipped_results("resistance"), area)
+    return str(resistance_headline(trend)), trend_findings(trend), shares_resistant(trend)
+
+
+def shipped_models() -> None:
+    """From the file on disk to the headline, figures and chart."""
+    for name, show in (("Age and sex", show_age_sex), ("Resistance", show_resistance)):
+        first, later = (milliseconds(partial(show, area)) for area in ("KEN", "ALL"))
+        print(
+            f"{name}, shipped: {first:.0f} ms at first, then {later:.0f} ms (target: under {COUNTRY_TARGET_MS} ms)"
+        )
+
+
+def own_age_sex() -> None:
+    """With incidence barely above notifications no draw passes, which is the slowest case."""
+    table = read_age_sex([frame_sheet(example_age_sex())])
+    usual, slowest = (
+        milliseconds(partial(own_breakdown, table, {"incidence": Entry(cases)}, "KEN"))
+        for cases in (6000, table.notified.total + 1)
+    )
+    print(
+        f"Age and sex for one area: {usual:.0f} ms, at worst {slowest:.0f} ms (target: under {AGE_SEX_TARGET_MS} ms)"
+    )
+
+
+def resistance_fits() -> None:
+    if not SHARED.is_dir():
+        print("Resistance in 213 countries: not measured, since ../shared is absent")
+        return
+    data, engine = read_who_resistance(SHARED / "data" / "who_models"), engine_named("embedded")
+    for patients, name in enumerate(PATIENTS):
+        start, processor = time.perf_counter(), time.process_time()
+        fit = fit_trends(engine, data.model(patients), SEED)
+        print(
+            f"Resistance in {len(data.areas)} countries, {name} patients, embedded: "
+            f"{time.perf_counter() - start:.0f} s, {time.process_time() - processor:.0f} s of CPU, "
+            f"R-hat {fit.diagnostics.rhat:.3f} (target: under {RESISTANCE_TARGET_S} s)"
+        )
+
+
 def main() -> None:
     settings = Settings(shipped().dataset())
     times = [comparison_time(settings, code) for code in published_inputs(settings.data, ALL)]
@@ -38,6 +105,9 @@ def main() -> None:
     examples = {name: milliseconds(partial(c.run, c.example)) for name, c in CALCULATORS.items()}
     slowest = max(examples, key=examples.__getitem__)
     print(f"The slowest calculator, {slowest}, on first use: {examples[slowest]:.0f} ms")
+    shipped_models()
+    own_age_sex()
+    resistance_fits()
 
 
 if __name__ == "__main__":

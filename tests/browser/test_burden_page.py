@@ -29,3 +29,36 @@ def test_corrected_coverage_follows_prevalence_and_the_calculators_sit_behind_it
     treated.fill("20")
     treated.press("Enter")
     expect(visitor.page.get_by_role("alert")).to_contain_text("fewer than 30 treated cases")
+
+
+def test_age_and_sex_opens_on_the_sidebars_country_and_takes_a_users_table(visit, tmp_path):
+    visitor = visit("burden?area=KEN").click("Age and sex", "tab")
+    expect(visitor.headline).to_contain_text("Kenya, 2021")
+    expect(visitor.main).to_contain_text("Route: from a prior")
+    row = visitor.download_table().set_index("measure").loc["share_notified_children"]
+    expect(visitor.headline).to_contain_text(f"{row['mean']:.0%} of children")
+    assert row["vintage"] == 2022
+
+    visitor.switch("Your own")
+    (tmp_path / "own.csv").write_bytes(visitor.download("Example as CSV"))
+    visitor.upload("Notifications by age and sex", tmp_path / "own.csv")
+    incidence = visitor.page.get_by_role("spinbutton", name="People who fall ill with TB")
+    incidence.fill("6000")
+    incidence.press("Enter")
+    expect(visitor.headline).to_contain_text("Your area: about")
+
+
+def test_resistance_shows_either_model_and_fits_a_users_areas(visit, tmp_path):
+    visitor = visit("burden?area=PAK").click("Resistance", "tab")
+    expect(visitor.headline).to_contain_text("Pakistan")
+    corrected = visitor.headline.inner_text()
+    visitor.switch("As WHO published it")
+    expect(visitor.headline).not_to_have_text(corrected)
+
+    visitor.switch("Your own")
+    for index, label in enumerate(("Tests by area and year", "Neighbours (optional)")):
+        (file := tmp_path / f"{index}.csv").write_bytes(visitor.download("Example as CSV", index))
+        visitor.upload(label, file)
+    visitor.click("Fit in the background")
+    expect(visitor.headline).to_contain_text("All areas: about", timeout=240_000)
+    expect(visitor.main).to_contain_text("From your own data, by the method of WHO's 2022 report")
