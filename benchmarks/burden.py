@@ -63,7 +63,8 @@ def shipped_models() -> None:
     for name, show in (("Age and sex", show_age_sex), ("Resistance", show_resistance)):
         first, later = (milliseconds(partial(show, area)) for area in ("KEN", "ALL"))
         print(
-            f"{name}, shipped: {first:.0f} ms at first, then {later:.0f} ms (target: under {COUNTRY_TARGET_MS} ms)"
+            f"{name}, shipped: {first:.0f} ms at first, then {later:.0f} ms "
+            f"(target: under {COUNTRY_TARGET_MS} ms)"
         )
 
 
@@ -75,7 +76,8 @@ def own_age_sex() -> None:
         for cases in (6000, table.notified.total + 1)
     )
     print(
-        f"Age and sex for one area: {usual:.0f} ms, at worst {slowest:.0f} ms (target: under {AGE_SEX_TARGET_MS} ms)"
+        f"Age and sex for one area: {usual:.0f} ms, at worst {slowest:.0f} ms "
+        f"(target: under {AGE_SEX_TARGET_MS} ms)"
     )
 
 
