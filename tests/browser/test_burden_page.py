@@ -48,6 +48,7 @@ def test_age_and_sex_opens_on_the_sidebars_country_and_takes_a_users_table(visit
     expect(visitor.headline).to_contain_text("Your area: about")
 
 
+@pytest.mark.slow
 def test_resistance_shows_either_model_and_fits_a_users_areas(visit, tmp_path):
     visitor = visit("burden?area=PAK").click("Resistance", "tab")
     expect(visitor.headline).to_contain_text("Pakistan")

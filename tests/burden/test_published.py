@@ -104,20 +104,18 @@ def resistance(who):
 
 
 @pytest.mark.parametrize(
-    ("relapse_risk", "documented"),
+    ("options", "documented"),
     [
         ({}, (1.04, 0.67, 0.98, 1.03)),
-        ({"who_rule": True}, (0, 0, 0, 0)),
+        ({"who_rule": True}, (1.02, 0.80, 1.00, 1.00)),
         ({"relapse_risk": 1}, (0.90, 0.50, 0.96, 0.88)),
     ],
 )
-def test_rifampicin_resistance_agrees_with_who_as_the_docs_say(
-    resistance, relapse_risk, documented
-):
+def test_rifampicin_resistance_agrees_with_who_as_the_docs_say(resistance, options, documented):
     def ours(row):
         shares = Beta(row.e_rr_pct_new / 100), Beta(row.e_rr_pct_ret / 100)
         found = resistant_incidence(
-            Gamma(row.incidence), *shares, row.relapses, row.retreated, **relapse_risk
+            Gamma(row.incidence), *shares, row.relapses, row.retreated, **options
         )
         return found.measures["incidence_resistant"].best
 

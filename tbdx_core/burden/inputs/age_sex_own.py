@@ -35,6 +35,8 @@ class AgeSexTable(NamedTuple):
 def read_age_sex(sheets: list[Sheet]) -> AgeSexTable:
     what, texts = say("a table of notifications by age and sex"), ["sex", "age"]
     table = named_columns(sheets, what, [*texts, "notified"], texts, _COUNTS)
+    if not table["notified"].sum():
+        raise InputError(say("The table has no cases."))
     table = table.assign(band=table["age"].map(_band), place=table["sex"].map(_sex))
     if problems := list(_problems(table)):
         raise TableError(problems)
@@ -42,8 +44,6 @@ def read_age_sex(sheets: list[Sheet]) -> AgeSexTable:
     cells = table[["band", "place"]].to_numpy(int).T
     counts[:, cells[0], cells[1]] = table.reindex(columns=_COUNTS).to_numpy(float).T
     notified = NotifiedCells(*np.split(counts[0], [len(AGES)]))
-    if not notified.total:
-        raise InputError(say("The table has no cases."))
     for (band, ages), broad in zip(BROAD_AGES.items(), notified.broad, strict=True):
         if (np.isfinite(broad) & np.isfinite(notified.cells[ages]).any(axis=0)).any():
             problem = say(
@@ -74,7 +74,7 @@ def _sex(word: str) -> int:
 
 
 def _problems(table: pd.DataFrame) -> Iterator[Text]:
-    is_total = (table["age"].map(is_total_label) | table["sex"].map(is_total_label)).astype(bool)
+    is_total = table["age"].map(is_total_label) | table["sex"].map(is_total_label)
     no_band, no_sex = table["band"] < 0, table["place"] < 0
     faults = [
         ("age", is_total, say("a total would count everyone twice. Remove it.")),

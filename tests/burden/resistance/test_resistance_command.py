@@ -83,6 +83,7 @@ def test_a_question_with_no_answer_gets_a_plain_message(tbdx, line, message):
     assert message in run.err
 
 
+@pytest.mark.slow
 def test_own_areas_are_fitted_once_and_one_without_data_borrows(own):
     files = (each.to_csv(index=False) for each in (example_resistance(), example_neighbours()))
     tests, pairs = files
