@@ -57,7 +57,7 @@ def read_who_age_sex(folder: Path) -> dict[str, AgeSexCountry]:
             AgeSexPrior(
                 _numbers(row, _CHILDREN), _numbers(row, _UNDER_FIVE), adults[n], adults_sd[n]
             ),
-            HivPattern(*np.nan_to_num(child_hiv).reshape(2, 2), hiv_adults[n]),  # type: ignore[call-arg]
+            HivPattern(np.nan_to_num(child_hiv[:2]), np.nan_to_num(child_hiv[2:]), hiv_adults[n]),
             Route(row["who_inc_route"].replace("_", "-")),
         )
         has_child_inputs = not np.isnan(child_hiv).all()

@@ -48,7 +48,14 @@ def show(view: View) -> None:
             model_tab.lead(resistance_headline(trend), findings, is_own)
         with figures:
             _figures(trend)
-            model_tab.close(MODEL, findings, area=trend.area, year=trend.year, model=trend.version)
+            model_tab.close(
+                MODEL,
+                findings,
+                area=trend.area,
+                year=trend.year,
+                version=trend.version,
+                own_data=is_own,
+            )
 
 
 def _choose(results: ModelResults, wanted: str) -> ResistanceTrend:

@@ -55,7 +55,9 @@ def child_deaths(
     prevalence H, ART coverage A, rate ratio Z and ART's hazard ratio r, the three shares are in
     proportion to 1 − H, Z·H·(1 − A) and Z·H·r·A.
     """
-    prevalence, art = (np.minimum(rng.gamma(*each, _DRAWS), _MOST) for each in hiv[:2])
+    prevalence, art = (
+        np.minimum(rng.gamma(shape, scale, _DRAWS), _MOST) for shape, scale in hiv[:2]
+    )
     with_hiv = rng.lognormal(*_HIV_RATE_RATIO, _DRAWS) * prevalence
     on_art = _around(_ART_HAZARD_RATIO, rng)[0] * art
     mix = np.array([1 - prevalence, with_hiv * (1 - art), with_hiv * on_art])
@@ -64,7 +66,7 @@ def child_deaths(
     treated = expit(
         logit(_around(_TREATED, rng)) + np.vstack([np.zeros(_DRAWS), log_odds])[:, None]
     )
-    betas = (rng.beta(*each.T, (_DRAWS, 2)).T for each in (_UNTREATED_NO_ART, _UNTREATED_ON_ART))
+    betas = (rng.beta(a, b, (_DRAWS, 2)).T for a, b in (_UNTREATED_NO_ART.T, _UNTREATED_ON_ART.T))
     untreated = np.array([_around(_UNTREATED, rng), *betas])
 
     missed = np.maximum(incidence - notified, 0)

@@ -74,8 +74,8 @@ def draw_shares(prior: AgeSexPrior, rng: np.random.Generator) -> Draws:
     Children have a log-normal share κ, split by a beta for under-fives and a normal for boys.
     Adults are independent log-normals, scaled to 1 − κ. A draw with κ ≥ 1 is dropped.
     """
-    children = _log_normal(*prior.children, rng)
-    under_five = rng.beta(*prior.under_five, _BATCH)
+    children = _log_normal(prior.children[0], prior.children[1], rng)
+    under_five = rng.beta(prior.under_five[0], prior.under_five[1], _BATCH)
     boys = rng.normal(_BOYS, _BOYS_SD, (2, _BATCH))
     by_age = children * np.array([under_five, 1 - under_five])
     adults = _log_normal(prior.adults, prior.adults_sd, rng)
