@@ -2,8 +2,10 @@
 
 from typer import Typer
 
-from tbdx_core.burden.commands import calculators, disruption, rebuilding
+from tbdx_core.burden.commands import age_sex, calculators, disruption, rebuilding, resistance
 
+calculators.app.command()(age_sex.age_sex)
+calculators.app.command()(resistance.resistance)
 calculators.app.command()(disruption.disruption)
 calculators.app.command()(rebuilding.precompute_model)
 

@@ -63,7 +63,7 @@ def _choose(results: ModelResults, wanted: str) -> ResistanceTrend:
     area = model_tab.choose_area(f"{MODEL}-{is_own}", resistance_areas(results), wanted)
     years = ResistanceTrend.of(results, area).known_years
     year = st.selectbox(
-        tr("In the year"),
+        tr("Year"),
         years[::-1],
         key=f"burden-{MODEL}-year-{years[0]}-{years[-1]}",
         persist_state="session",
