@@ -37,7 +37,7 @@ def pyramid(found: AgeSexBreakdown) -> Figure:
         dots = {
             "type": "scatter",
             "mode": "markers",
-            "name": tr("Incidence"),
+            "name": tr("Incidence, with its interval"),
             "x": mean,
             "marker": {"color": MUTED, "size": 6},
             "error_x": whiskers(mean, lo, hi, MUTED),
@@ -54,8 +54,8 @@ def pyramid(found: AgeSexBreakdown) -> Figure:
         bargap=0.25,
         showlegend=True,
         legend=FIXED_LEGEND,
-        xaxis=axis(tr("Male"), domain=[0, 0.495], range=[widest, 0], **scale),
-        xaxis2=axis(tr("Female"), domain=[0.505, 1], range=[0, widest], anchor="y", **scale),
+        xaxis=axis(tr("Male"), domain=[0, 0.5], range=[widest, 0], **scale),
+        xaxis2=axis(tr("Female"), domain=[0.5, 1], range=[0, widest], anchor="y", **scale),
         yaxis=axis(
             tr("Age"),
             tickvals=list(range(len(AGES))),

@@ -58,8 +58,8 @@ def age_sex_headline(found: AgeSexBreakdown) -> Text:
     else:
         shares = {who: each.centre for who, each in notified.items() if each}
         sentence = say(
-            "{where}: about {children} of children with TB were notified, {men} of men and {women} "
-            "of women."
+            "{where}: about {children} of children with TB were notified, against {men} of men and "
+            "{women} of women."
         )
     where = (
         say("Your area")
