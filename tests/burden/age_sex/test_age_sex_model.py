@@ -193,10 +193,15 @@ def test_the_worlds_children_men_and_women_agree_with_who_as_the_docs_say(who):
     assert np.array(ratios) == pytest.approx(np.array(documented), abs=0.0006)
 
 
-def test_the_shortcut_for_a_users_area_is_near_whos_adult_prior(folder):
+@pytest.fixture(scope="module")
+def inputs(folder):
+    return read_who_age_sex(folder)
+
+
+def test_the_shortcut_for_a_users_area_is_near_whos_adult_prior(folder, inputs):
     cells = pd.read_csv(folder / "agesex_cells.csv", index_col=0)
     worst = []
-    for code, country in read_who_age_sex(folder).items():
+    for code, country in inputs.items():
         population, theirs = (
             cells.loc[code, ["population", "adult_prior"]].to_numpy()[4:].T.reshape(2, 6, 2)
         )
@@ -209,10 +214,8 @@ def test_the_shortcut_for_a_users_area_is_near_whos_adult_prior(folder):
 
 
 @pytest.mark.parametrize("code", ["PHL", "IND", "DEU"])
-def test_a_shipped_result_is_what_the_model_gives(folder, code):
-    assert split(read_who_age_sex(folder)[code].area).counts == pytest.approx(
-        shipped_split(code).counts
-    )
+def test_a_shipped_result_is_what_the_model_gives(inputs, code):
+    assert split(inputs[code].area).counts == pytest.approx(shipped_split(code).counts)
 
 
 @pytest.mark.slow
