@@ -51,6 +51,8 @@ def interface(tbdx, folder):
     }
     burden_outputs = {name: each.outputs for name, each in CALCULATORS.items()} | {
         "country": printed["burden"]["measure"],
+        "age-sex": tbdx("burden", "age-sex", "KEN").table["measure"],
+        "resistance": tbdx("burden", "resistance", "KEN").table["measure"],
         "disruption": tbdx("burden", "disruption", "KEN").table["measure"],
         "lists": LIST_OUTPUTS,
         "fluoroquinolone": RESISTANCE_OUTPUTS,
