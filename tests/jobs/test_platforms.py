@@ -127,6 +127,7 @@ def test_a_model_is_built_where_make_can_and_again_if_it_is_lost(tmp_path, monke
         return str(source.with_suffix(""))
 
     monkeypatch.setattr(cmdstanpy, "compile_stan_file", make)
+    monkeypatch.setenv("STAN_TBB", str(tmp_path))  # or on Windows it looks for a real CmdStan
     for _ in range(2):
         model = cmdstan._compiled(PROGRAM, tmp_path, tmp_path / "Seán O'Brien")
         assert "O'Brien" in model.exe_file

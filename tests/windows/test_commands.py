@@ -5,6 +5,7 @@ import shutil
 
 import pandas as pd
 import pytest
+from pptx import Presentation
 
 from tests.support.resources import ROOT
 from tools.windows import interpreter
@@ -35,6 +36,17 @@ def test_an_accented_workbook_is_read_refitted_and_written(on_windows, tbdx, win
     written = pd.read_excel(wine.home / "Huế.xlsx")
     assert written["name"].tolist() == expected.table["name"].tolist()
     assert written["mean"].tolist() == pytest.approx(expected.table["mean"].tolist(), rel=1e-6)
+
+
+def test_slides_say_what_they_say_on_linux(on_windows, tbdx, wine, tmp_path):
+    def words(file):
+        shapes = (shape for slide in Presentation(file).slides for shape in slide.shapes)
+        return [shape.text for shape in shapes if shape.has_text_frame]
+
+    on_windows("brief", "CIV", "-o", "Côte d’Ivoire.pptx")
+    assert tbdx("brief", "CIV", "-o", tmp_path / "here.pptx").status == 0
+    assert words(wine.home / "Côte d’Ivoire.pptx") == words(tmp_path / "here.pptx")
+    assert "Côte d" in "".join(words(wine.home / "Côte d’Ivoire.pptx"))
 
 
 def test_bad_input_exits_2(wine, folder):
