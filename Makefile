@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest --numprocesses=2 --dist=worksteal
 
-.PHONY: run test test-slow test-windows windows lint messages check-messages benchmarks
+.PHONY: run test test-slow test-windows windows lint messages check-messages docs benchmarks
 
 run: .venv/installed
 	$(BIN)/tbdx $(ARGS)
@@ -29,6 +29,10 @@ messages: .venv/installed-dev
 
 check-messages: .venv/installed-dev
 	$(BIN)/python -m tools.catalogue check
+
+docs: .venv/installed-dev
+	$(BIN)/python -m tools.glossary
+	$(BIN)/python -m tools.screenshots
 
 benchmarks: .venv/installed-dev
 	$(BIN)/python -m benchmarks $(ARGS)

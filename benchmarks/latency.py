@@ -12,25 +12,33 @@ from tests.support.dashboard import Server, Visitor, chromium
 PREVALENCE = "Prevalence among people evaluated"
 # What is moved, on which page, by how many steps between timings, and the target.
 CASES = (
-    ("A lever, all countries", "scenarios", "Stricter clinical diagnosis", 0, 1.5),
+    ("A lever, all countries", "scenarios", "Stricter clinical diagnosis", 0, 1.3),
     (
         "Error rates, Kenya, a test slider",
         "error_rates?area=KEN",
         "First test's sensitivity",
         0,
-        1.5,
+        1.3,
     ),
-    ("Error rates, Kenya, the ROC curve", "error_rates?area=KEN", "Clinicians' skill", 0, 1.5),
+    ("Error rates, Kenya, the ROC curve", "error_rates?area=KEN", "Clinicians' skill", 0, 1.3),
     (
         "Error rates, all countries, a test slider",
         "error_rates",
         "First test's sensitivity",
         0,
+        1.3,
+    ),
+    ("A shipped level, Overview", "?prevalence=0.05", PREVALENCE, 4, 1.3),
+    ("A shipped level, Country", "country?area=KEN&prevalence=0.05", PREVALENCE, 4, 1.3),
+    ("A refit of all countries, Overview", "", "Clinicians' skill", 0, 1.5),
+    (
+        "Learned: a lever, all countries",
+        "scenarios?prevalence=learned",
+        "Stricter clinical",
+        0,
         1.5,
     ),
-    ("A shipped level, Overview", "?prevalence=0.05", PREVALENCE, 4, 1.5),
-    ("A shipped level, Country", "country?area=KEN&prevalence=0.05", PREVALENCE, 4, 1.5),
-    ("A refit of all countries, Overview", "", "Clinicians' skill", 0, 2),
+    ("Learned: the ROC curve, Overview", "?prevalence=learned", "Clinicians' skill", 0, 2),
 )
 
 

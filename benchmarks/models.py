@@ -6,7 +6,8 @@ import time
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from benchmarks.timing import median_seconds, report, seconds
+from benchmarks.timing import median_seconds, report
+from tbdx_core.diagnosis.analysis.costs import Costs
 from tbdx_core.diagnosis.analysis.estimates import estimates
 from tbdx_core.diagnosis.analysis.fit_task import TASK
 from tbdx_core.diagnosis.analysis.fresh_fits import fit_request
@@ -19,6 +20,7 @@ from tbdx_core.diagnosis.model.measures import MEASURES
 from tbdx_core.diagnosis.model.refit import refit
 from tbdx_core.diagnosis.model.scenarios import Levers
 from tbdx_core.diagnosis.reports.brief import brief
+from tbdx_core.diagnosis.reports.slides import slides
 from tbdx_core.diagnosis.store.precomputed import shipped
 from tbdx_core.jobs.job import State
 from tbdx_core.jobs.runner import Runner
@@ -115,12 +117,16 @@ def main() -> None:
         )
         report(f"Brief for {area}, nothing cached", taken, "s", most=1)
     report("  its size", len(brief(View(settings)).encode()) / 1e6, "MB", most=1)
-    changed = settings.assuming({"roc_a": 1.5})
-    report(
-        "Brief for ALL with changed priors, which takes six refits",
-        seconds(lambda: brief(View(changed))),
-        "s",
+    changed = median_seconds(lambda n: brief(View(settings.assuming({"roc_a": 1.5 + n / 100}))))
+    report("Brief for ALL with changed priors", changed, "s", most=1)
+    costs, pulled = (
+        Costs.of({"rapid_test": 15, "smear": 2, "treatment": 100}),
+        Levers(rdt_scale_up=1),
     )
+    taken = median_seconds(
+        lambda n: slides(View(replace(settings, seed=20 + n, levers=pulled), "KEN", costs=costs))
+    )
+    report("Slides for KEN, nothing cached", taken, "s", most=2)
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 import ast
 import subprocess
 import sys
-from collections import defaultdict
+from collections import Counter, defaultdict
 from functools import cache
 from graphlib import TopologicalSorter
 
@@ -136,6 +136,14 @@ def test_no_modules_import_each_other_in_a_circle():
     for path, name in own_imports():
         needs[path].add(name if name in modules() else name[:-1])
     assert list(TopologicalSorter(needs).static_order())  # raises CycleError
+
+
+def test_a_classs_name_means_one_thing():
+    trees = modules().values()
+    names = Counter(
+        node.name for tree in trees for node in tree.body if isinstance(node, ast.ClassDef)
+    )
+    assert [name for name, times in names.items() if times > 1 and name[0] != "_"] == []
 
 
 def test_estimating_loads_no_heavy_package_that_it_does_not_need():

@@ -23,6 +23,7 @@ from tbdx_core.diagnosis.pages.state import FIT, OWN_DATA
 from tbdx_core.widgets.languages import LANGUAGE
 from tbdx_core.widgets.navigation import SECTIONS
 from tests.support.resources import FIXTURES, ROOT
+from tools import glossary
 
 DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -135,3 +136,7 @@ def test_the_docs_name_everything_that_can_be_set_or_reported():
 def test_links_in_the_docs_lead_somewhere(doc):
     targets = re.findall(r"\]\((?!http)([^)#]+)", doc.read_text(encoding="utf-8"))
     assert [target for target in targets if not (doc.parent / target).exists()] == []
+
+
+def test_the_docs_glossary_is_the_dashboards():
+    assert glossary.FILE.read_text(encoding="utf-8") == glossary.page(), "run `make docs`"

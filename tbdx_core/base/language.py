@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from babel import Locale
 
 ENGLISH = "en"
+FOR_EVERYONE = "TBDX_LANGUAGE"  # in the environment, it takes the place of each browser's language
 _current = ContextVar("language", default=ENGLISH)
 
 Arguments = ParamSpec("Arguments")

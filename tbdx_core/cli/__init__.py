@@ -6,9 +6,11 @@ from importlib import import_module
 
 import typer
 
+from tbdx_core.base import language
 from tbdx_core.base.errors import FitError, TbdxError
 from tbdx_core.base.messages import say
 from tbdx_core.cli import serve
+from tbdx_core.cli.languages import offer_languages
 from tbdx_core.cli.output import offer_output
 from tbdx_core.display.console import write_in_utf8
 
@@ -26,11 +28,17 @@ app.command()(serve.serve)
 for wing in _WINGS:
     import_module(f"tbdx_core.{wing}.commands").add_to(app)
 offer_output(app)
+offer_languages(app)
 
 
 def main(arguments: list[str] | None = None) -> int:
     """Exits 2 for bad input and 1 for a fit that failed, with a line that names the cause."""
     write_in_utf8()
+    with language.speaking(language.ENGLISH):  # --language lasts for one command
+        return _run(arguments)
+
+
+def _run(arguments: list[str] | None) -> int:
     try:
         return int(app(arguments, prog_name="tbdx", standalone_mode=False) or 0)
     except TbdxError as error:

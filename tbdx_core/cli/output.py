@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option, Typer
+from typer.models import CommandInfo
 
 from tbdx_core.base.errors import InputError
 from tbdx_core.base.files import write_atomically
@@ -27,13 +28,27 @@ _OUTPUT = inspect.Parameter(
 
 
 def offer_output(app: Typer) -> None:
-    for command in app.registered_commands:
+    for command in commands_of(app):
         run = command.callback
         if run and run not in WITHOUT_TABLES and "output" not in inspect.signature(run).parameters:
             command.callback = _with_output(run)
+
+
+def commands_of(app: Typer) -> Iterator[CommandInfo]:
+    yield from app.registered_commands
     for group in app.registered_groups:
         if group.typer_instance:
-            offer_output(group.typer_instance)
+            yield from commands_of(group.typer_instance)
+
+
+def with_option(
+    command: Callable[..., Any], run: Callable[..., Any], option: inspect.Parameter
+) -> Callable[..., Any]:
+    """`command`, which wraps `run`, as Typer must see it."""
+    signature = inspect.signature(run)
+    extended = signature.replace(parameters=[*signature.parameters.values(), option])
+    command.__signature__ = extended  # type: ignore[attr-defined]
+    return command
 
 
 def _with_output(run: Callable[..., Any]) -> Callable[..., Any]:
@@ -50,10 +65,7 @@ def _with_output(run: Callable[..., Any]) -> Callable[..., Any]:
                     write_atomically(output, _content(printout, output))
                     note(say("Wrote {path}.", path=output))
 
-    signature = inspect.signature(run)
-    extended = signature.replace(parameters=[*signature.parameters.values(), _OUTPUT])
-    command.__signature__ = extended  # type: ignore[attr-defined]
-    return command
+    return with_option(command, run, _OUTPUT)
 
 
 def _check(output: Path, arguments: Iterable[object]) -> None:

@@ -1,5 +1,7 @@
 """Each visitor's language: the one that they choose, or else the link's, or else the browser's."""
 
+import os
+
 import streamlit as st
 
 from tbdx_core.base import language
@@ -43,4 +45,5 @@ def selector() -> None:
 
 
 def _browsers() -> str:
-    return language.matching(st.context.locale) or language.ENGLISH
+    wanted = os.environ.get(language.FOR_EVERYONE) or st.context.locale
+    return language.matching(wanted) or language.ENGLISH

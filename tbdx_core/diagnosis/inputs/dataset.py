@@ -99,14 +99,6 @@ class Dataset:
     def flags(self) -> dict[str, tuple[Flag, ...]]:
         return {code: Flag.parse(text) for code, text in self.areas["flag"].items()}
 
-    @property
-    def noun(self) -> str:
-        return "country" if self.is_countries else "area"
-
-    @property
-    def nouns(self) -> str:
-        return "countries" if self.is_countries else "areas"
-
     def wording(self, for_countries: Message, for_areas: Message) -> Message:
         """A noun cannot be swapped into a sentence in every language, so each has its own."""
         return for_countries if self.is_countries else for_areas

@@ -185,12 +185,8 @@ def _known_differences() -> list[Message]:
 
 
 def glossary() -> None:
-    terms = {str(term): meaning for term, meaning in method_notes.GLOSSARY.items()} | {
-        sentence_case(measure.term): joined([measure.label, "."], "")
-        for measure in MEASURES.values()
-    }
     blocks.table(
-        [say("Term"), say("Meaning")], sorted(terms.items()), say("Glossary"), text_columns=2
+        [say("Term"), say("Meaning")], method_notes.glossary(), say("Glossary"), text_columns=2
     )
 
 

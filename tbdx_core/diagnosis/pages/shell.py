@@ -16,7 +16,7 @@ from tbdx_core.diagnosis.inputs.dataset import ALL
 from tbdx_core.diagnosis.model.priors import RECONSTRUCTED
 from tbdx_core.diagnosis.model.scenarios import TODAY, matching_preset
 from tbdx_core.diagnosis.pages import controls, sidebar, state
-from tbdx_core.diagnosis.reports.method_notes import GLOSSARY
+from tbdx_core.diagnosis.reports.method_notes import glossary
 from tbdx_core.diagnosis.reports.sentences import (
     CREDIT,
     changed_assumptions,
@@ -87,8 +87,7 @@ def _terms() -> None:
     terms = st.popover(tr("Terms"), type="tertiary", key="terms", on_change="rerun")
     if terms.open:
         with terms:
-            rows = sorted(GLOSSARY.items(), key=lambda row: str(row[0]))
-            blocks.table([say("Term"), say("Meaning")], rows, say("Glossary"), text_columns=2)
+            blocks.table([say("Term"), say("Meaning")], glossary(), say("Glossary"), text_columns=2)
 
 
 def _status(view: View, notices: list[Text], shows_estimates: bool, shows_scenario: bool) -> None:

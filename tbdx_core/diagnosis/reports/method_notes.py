@@ -1,6 +1,9 @@
 """What the Methods page and the brief say about the model."""
 
-from tbdx_core.base.messages import say
+from tbdx_core.base.messages import Text, joined, say
+from tbdx_core.diagnosis.model.measures import MEASURES
+from tbdx_core.display.wording import sentence_case
+from tbdx_core.tables.sheet import folded
 
 INDEPENDENT = say(
     "tbdx is an independent implementation. It is not the authors' or WHO's, and neither endorses "
@@ -82,7 +85,8 @@ MISPRINTS = (
     say("Scenario 4's fall in false positives is given as 47%. By Table 3 it is 36%."),
 )
 
-GLOSSARY = {
+
+_GLOSSARY = {
     say("Evaluated"): say("Checked for pulmonary TB by the health service."),
     say("Prevalence"): say(
         "Here, the share of the people evaluated who have TB, not of the population."
@@ -125,3 +129,12 @@ GLOSSARY = {
     ),
     say("Partial rank correlation"): say("How closely a result follows one value, from −1 to 1."),
 }
+
+
+def glossary() -> list[tuple[str, Text]]:
+    """With every measure's technical term, in the alphabetical order of the language in use."""
+    terms = {str(term): meaning for term, meaning in _GLOSSARY.items()}
+    measures = {
+        sentence_case(each.term): joined([each.label, "."], "") for each in MEASURES.values()
+    }
+    return sorted((measures | terms).items(), key=lambda row: folded(row[0]))
