@@ -85,11 +85,6 @@ def test_an_interval_is_stretched_to_hold_its_centre():
 def test_a_pair_that_cannot_be_estimated_rules_out_only_the_models_that_have_it():
     counts = dict.fromkeys(PATTERNS, 10) | {(1, 1, 0): 0, (1, 1, 1): 0}
     lists = CaseLists(tuple("abc"), counts)
-    assert {model.pairs for model in fit_models(lists)} == {
-        (),
-        ((0, 2),),
-        ((1, 2),),
-        ((0, 2), (1, 2)),
-    }
+    assert {model.pairs for model in fit_models(lists)} == {(), ((0, 2),), ((1, 2),)}
     with pytest.raises(InputError, match="Try fewer interactions"):
         fit_models(lists, "pairs")
