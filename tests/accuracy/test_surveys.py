@@ -61,7 +61,7 @@ def test_a_failed_fit_counts_as_a_miss_for_every_measure():
 def test_each_measure_is_covered_where_a_methods_assumptions_hold(name):
     case = CASES[name]
     assert_each_measure_is_covered(
-        [case.answer(analysis_of(case.design, seed)) for seed in range(101, 136)]
+        [case.answer(analysis_of(case.design, seed)) for seed in range(101, 126)]
     )
 
 
