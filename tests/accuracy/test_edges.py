@@ -78,3 +78,15 @@ def test_mnar_in_tiny_groups_and_by_level():
         assert found["", "prevalence", stratum] == pytest.approx(share, abs=0.01)
     assert set(measures(model, draws, rng, by_group=True)) > set(measures(model, draws, rng))
     assert ("", "prevalence", "verified") not in measures(model, draws, rng)
+
+
+def test_patterns_drop_empty_rows_and_keep_their_columns_in_step():
+    place = Covariate("place", ("x", "y"))
+    patterns = Patterns.of(
+        "ab", [[0, -1], [0, 0], [1, 1]], [3, 0, 1], [place], [0, 0, 1], [1, 1, 2]
+    )
+    assert patterns.counts.tolist() == [3, 1]
+    assert patterns.incomplete_tests == ("b",)
+    assert patterns.dummies.tolist() == [[-0.25], [0.75]]
+    last = patterns.only(np.array([False, True]))
+    assert (last.levels.tolist(), last.groups.tolist()) == ([[1]], [2])

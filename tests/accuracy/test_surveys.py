@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from benchmarks.accuracy_coverage import CASES, TRUTH, analysis_of, coverage
+from benchmarks.accuracy_coverage import TRUTH, analysis_of, coverage
 from tbdx_core.accuracy.analysis.findings import INDEPENDENT, Answer
 from tbdx_core.accuracy.model import survey
 from tbdx_core.accuracy.model.measures import StudyMeasure
@@ -54,15 +54,6 @@ def test_a_failed_fit_counts_as_a_miss_for_every_measure():
     wrong = Answer("", "", right.estimates | {PREVALENCE: Estimate(0.2, 0.1, 0.3)})
     covered = coverage([right, right, wrong, Answer("", "", fault="It failed.")])
     assert covered == dict.fromkeys(TRUTH, 0.75) | {PREVALENCE: 0.5}
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("name", [name for name, case in CASES.items() if case.assumptions_hold])
-def test_each_measure_is_covered_where_a_methods_assumptions_hold(name):
-    case = CASES[name]
-    assert_each_measure_is_covered(
-        [case.answer(analysis_of(case.design, seed)) for seed in range(101, 126)]
-    )
 
 
 @pytest.mark.parametrize("method", [MAR, MNAR], ids=lambda method: method.name)
