@@ -12,7 +12,7 @@ from tbdx_core.accuracy.model.cut_offs import Target, usual_cut_offs
 from tbdx_core.accuracy.model.measures import measures, pattern_mixture
 from tbdx_core.accuracy.model.missing import grouped
 from tbdx_core.accuracy.model.patterns import Covariate, Patterns
-from tbdx_core.accuracy.model.priors import Prior
+from tbdx_core.accuracy.model.priors import Prior, prior_name
 from tbdx_core.accuracy.model.probit import Assumptions, Dependence, LatentClassModel
 from tbdx_core.base.errors import InputError
 
@@ -90,3 +90,21 @@ def test_patterns_drop_empty_rows_and_keep_their_columns_in_step():
     assert patterns.dummies.tolist() == [[-0.25], [0.75]]
     last = patterns.only(np.array([False, True]))
     assert (last.levels.tolist(), last.groups.tolist()) == ([[1]], [2])
+
+
+def test_a_priors_value_and_limits_must_all_differ_and_lie_inside_0_and_1():
+    for given in [(0.5, 0, 0.9), (0.5, 0.5, 0.9), (0.5, 0.1, 0.5), (0.5, 0.1, 1)]:
+        with pytest.raises(InputError):
+            Prior.around(*given)
+    assert prior_name("", "prevalence") == "prevalence"
+
+
+def test_every_measure_keeps_its_draws_and_groups_are_named_only_if_there_are_several():
+    place = Covariate("place", ("x", "y"))
+    for last, named in ((1, False), (-1, True)):
+        patterns = Patterns.of("ab", [[0, 0], [1, last]], None, [place], [0, 1])
+        model = LatentClassModel(grouped(patterns, ["b"]), Assumptions())
+        draws = np.tile(model.contrast, (3, 1))
+        found = measures(model, draws, np.random.default_rng(0), by_group=True)
+        assert {each.shape for each in found.values()} == {(3,)}
+        assert (("", "prevalence", "verified") in found) == named
