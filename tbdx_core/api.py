@@ -29,6 +29,7 @@ def estimate(
     levers: Mapping[str, float] | None = None,
     change: bool = False,
     columns: Mapping[str, str | Sequence[str]] | None = None,
+    level: str | None = None,
     strict_blanks: bool = False,
     seed: int = DEFAULT_SEED,
     form: str | None = None,
@@ -52,6 +53,7 @@ def estimate(
         levers: Changes in practice, such as `{"rdt_scale_up": 0.5}`. The fit stays.
         change: Give the scenario's change from today instead.
         columns: Headers in `data` for the fields that aren't recognised.
+        level: The header of the kind of place in `data` to add up to. By default, the smallest.
         strict_blanks: Leave out an area with any blank count, as the paper does.
         seed: For the instant refit and for pooling.
         form: For a learned prevalence: "fixed", "spectrum" or "diluted". By default, all three.
@@ -68,7 +70,7 @@ def estimate(
     else:
         sheets = read_file(Path(data)) if data else []
     chosen = {field: _listed(headers) for field, headers in (columns or {}).items()}
-    dataset, notes = dataset_for(sheets or None, year, chosen, strict_blanks)
+    dataset, notes = dataset_for(sheets or None, year, chosen, strict_blanks, level=level)
     settings = Settings.of(dataset, prevalence, spec, assumptions, scenario, levers, seed)
     codes = [dataset.find(area) for area in _listed(areas)]
     counts = "/".join(map(str, audit)) if isinstance(audit, tuple | list) else audit

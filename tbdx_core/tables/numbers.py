@@ -16,7 +16,12 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}([., '’])(?:\d{2}\1)*\d{3}(?:\1\d{3})*(?!\
 _DECIMAL = re.compile(r"(?:\d{4}|^0)([.,])0+$|([.,])(?:00?|0{4,})$|,\d{3}(\.)0+$|\.\d{3}(,)0+$")
 _THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d{0,2}[.,]000")
 _UNCLEAR = frozenset("?")  # in place of the decimal marks, if every count is spelled like that
+_NUMBER_LIKE = re.compile(r"""(?:'|=")?[-+−]?[.,]?\d[\d .,'’]*(?:[eE][+-]?\d+)? ?[%"]?""")
 _PLAIN = re.compile(r"(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?")
+_FORMULA_FAULTS = {  # as the workbook reader marks them
+    "#ERROR": say("its formula gives an error. Mend it, or write the number."),
+    "#UNCALCULATED": say("its formula was never calculated. Open the file in Excel, and save it."),
+}
 
 
 class NumberError(InputError):
@@ -25,6 +30,18 @@ class NumberError(InputError):
 
 def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.casefold() in BLANKS
+
+
+def looks_like_number(cell: Cell) -> bool:
+    """A quick test, by which a column of numbers is told from one of words."""
+    return not isinstance(cell, str) or bool(_NUMBER_LIKE.fullmatch(cell))
+
+
+def number_or_nan(cell: Cell, decimals: frozenset[str] = frozenset()) -> float:
+    try:
+        return parse_number(cell, decimals)
+    except NumberError:
+        return math.nan
 
 
 def decimal_marks(counts: Iterable[Cell]) -> frozenset[str]:
@@ -41,6 +58,10 @@ def parse_number(cell: Cell, decimals: frozenset[str] = frozenset()) -> float:
     """`1,046` and `1.046` are thousands unless their mark is among `decimals`."""
     if not isinstance(cell, str):
         return cell
+    if cell.isascii() and cell.isdigit() and len(cell) < 16:  # nearly all are, so be quick
+        return float(cell)
+    if cell in _FORMULA_FAULTS:
+        raise NumberError(_FORMULA_FAULTS[cell])
     text = cell.casefold().replace("−", "-").removeprefix("'")
     if quoted := re.fullmatch(r'="(.*)"', text):
         text = quoted[1]

@@ -12,7 +12,7 @@ import pandas as pd
 from tbdx_core.base.errors import InputError
 from tbdx_core.base.messages import Text, say
 from tbdx_core.tables.encoding import decode
-from tbdx_core.tables.sheet import Cell, RowsOnDemand, Sheet, as_cell, tidy
+from tbdx_core.tables.sheet import RowsOnDemand, Sheet, as_cell
 
 LARGEST_FILE_MB = 50
 _SEPARATORS = ("\t", ";", "|", ",")  # the likelier a mark is inside a cell, the later it comes
@@ -55,17 +55,17 @@ def _read_text(text: str, notes: list[Text]) -> Sheet:
     if declared:
         text = text[declared.end() :]
     separator = declared[1] if declared else _likeliest_separator(text)
-    return Sheet("", RowsOnDemand(_tidy_rows(text, separator)), tuple(notes))
+    return Sheet("", RowsOnDemand(lambda: _rows(text, separator)), tuple(notes))
 
 
-def _tidy_rows(text: str, separator: str) -> Iterator[list[Cell]]:
+def _rows(text: str, separator: str) -> Iterator[list[str]]:
     for number, row in enumerate(_split(text, separator), 1):
         # A quote that is never closed would otherwise swallow the rows after it, unseen.
-        if any(cell.count("\n") > 1 and cell.count(separator) > 4 for cell in row):
+        if "\n" in "".join(row) and any(c.count("\n") > 1 and c.count(separator) > 4 for c in row):
             raise InputError(
                 say("Row {row} opens a quotation mark that it never closes.", row=number)
             )
-        yield [tidy(cell) for cell in row]
+        yield row
 
 
 def _split(text: str, separator: str) -> Iterator[list[str]]:

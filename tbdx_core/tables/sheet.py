@@ -22,6 +22,7 @@ Cell: TypeAlias = str | float
 """Text, with "" for a blank. Only workbooks give numbers, whose spelling is never in doubt."""
 
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\u2060\ufeff]")
+_WORD = re.compile(r"[^\W_]+|[%+]")
 _MOST_PROBLEMS_SHOWN = 200
 
 
@@ -37,8 +38,9 @@ class Sheet:
 class RowsOnDemand:
     """Rows that are read only as far as they are asked for, so a vast file is refused quickly."""
 
-    def __init__(self, unread: Iterator[list[Cell]]) -> None:
-        self._unread = unread
+    def __init__(self, untidied: Callable[[], Iterator[list[str]]]) -> None:
+        self.untidied = untidied  # every row afresh, for a reader that need not keep them
+        self._unread: Iterator[list[Cell]] = ([*map(tidy, row)] for row in untidied())
         self._read: list[list[Cell]] = []
         self._fault: InputError | None = None
 
@@ -66,8 +68,8 @@ class RowsOnDemand:
 @lru_cache(maxsize=4096)  # most cells repeat
 def tidy(text: str) -> str:
     """Without stray spaces or invisible marks, and with accents composed one way."""
-    if text.isalnum() and text.isascii():
-        return text
+    if text.isascii() and text.isprintable():
+        return " ".join(text.split())
     return unicodedata.normalize("NFC", " ".join(_INVISIBLE.sub("", text).split()))
 
 
@@ -83,9 +85,14 @@ def as_text(cell: Cell) -> str:
 
 def folded(cell: Cell) -> str:
     """For matching: lower case, no accents, and single spaces in place of punctuation."""
-    letters = unicodedata.normalize("NFKD", as_text(cell).casefold())
-    unaccented = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return " ".join(re.findall(r"[^\W_]+|[%+]", unaccented))
+    return " ".join(_WORD.findall(unaccented(as_text(cell).casefold())))
+
+
+def unaccented(text: str) -> str:
+    if text.isascii():
+        return text
+    letters = unicodedata.normalize("NFKD", text)
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
 def at(row: int, column: str, problem: Text) -> Message:

@@ -5,12 +5,13 @@ from functools import lru_cache
 
 from tbdx_core.tables.sheet import folded
 
-_TOTAL = r"(sub ?|sous |grand )?tot(al|ale|als|aux|ales|ais)|sum|somme|suma|soma|overall"
+_TOTAL = r"(sub ?|sous |grand )?tot(al|ale|als|aux|ales|ais)|sum|somme|suma|soma|overall|jumlah"
 _WHOLE = r"all|tous|toutes|todos|todas|ensemble|national|nacional"
 _FILLER = (
     r"general|geral|de|du|des|del|do|da|la|le|les|los|las|os|as|of|for|the|country|pays|pais|"
     r"(district|distrito|region|province|provincia|area)(s|es)?|regional|provincial|facilities|\d+"
 )
+_ANY_OF_THEM = re.compile("tot|su?o?m|all|tou|tod|ensemble|na[tc]ional", re.IGNORECASE)
 
 
 def mentions_total(label: str) -> bool:
@@ -25,6 +26,8 @@ def says_total(label: str) -> bool:
 @lru_cache(maxsize=4096)
 def is_total_label(label: str, groups: frozenset[str] = frozenset()) -> bool:
     """`Subtotal`, `All districts` or `Total Nord`, but not `Total Care Clinic`."""
+    if label.isascii() and not _ANY_OF_THEM.search(label):  # quicker, for thousands of names
+        return False
     words = folded(label)
     rest = re.sub(rf"\b({_TOTAL}|{_WHOLE})\b", "", words)
     if rest == words:

@@ -18,7 +18,11 @@ _PROXY_HEADERS = ("Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-Ip
 
 
 def runner() -> Runner:
-    return Runner(locations.data(), _known_identity() or f"browser {_browser_secret()}")
+    return Runner(locations.data(), identity())
+
+
+def identity() -> str:
+    return _known_identity() or f"browser {_browser_secret()}"
 
 
 def require_sign_in() -> None:

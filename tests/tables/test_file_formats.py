@@ -47,7 +47,9 @@ def test_percentages_are_found_whatever_size_a_sheet_claims():
     assert inputs(edited(PERCENTAGES, rb'<dimension ref="[^"]*"', b'<dimension ref="A1"')) == CLEAN
 
 
-@pytest.mark.parametrize(("cell", "message"), [("#REF!", "#ERROR"), ("=2+3", "#UNCALCULATED")])
+@pytest.mark.parametrize(
+    ("cell", "message"), [("#REF!", "gives an error"), ("=2+3", "never calculated")]
+)
 def test_cells_without_a_value_are_found_under_a_namespace_prefix(cell, message):
     content = workbook([HEADER.strip().split(","), ["A", 5, cell, 0, 0]])
     content = edited(edited(content, rb"<(/?)(?=\w)", rb"<\1x:"), b"xmlns=", b"xmlns:x=")
@@ -60,7 +62,7 @@ def test_a_damaged_workbook_is_read_or_refused():
     version = PERCENTAGES[: directory + 6] + b"\xff" + PERCENTAGES[directory + 7 :]
     with pytest.raises(InputError, match="cannot be opened"):
         read(version)
-    with pytest.raises(InputError, match=r"0\.1 is not a whole number"):  # too odd for openpyxl
+    with pytest.raises(InputError, match="every value is 1 or less"):  # too odd for openpyxl
         read(edited(PERCENTAGES, b' s="2"', b' s="99"'))
 
 

@@ -20,7 +20,7 @@ from tbdx_core.base.messages import say
 from tbdx_core.diagnosis.analysis.saved import reopen, save
 from tbdx_core.diagnosis.analysis.settings import Settings
 from tbdx_core.diagnosis.analysis.view import View, from_link, link_parameters
-from tbdx_core.diagnosis.inputs.own.areas import Upload
+from tbdx_core.diagnosis.inputs.own.upload import Upload
 
 HOURS_IN_MEMORY = 24
 _ROOM_IN_MEMORY = 100_000_000  # bytes, for all visitors; 20,000 areas take about half a million

@@ -16,7 +16,7 @@ from tbdx_core.diagnosis.analysis.settings import AreaFit, Settings
 from tbdx_core.diagnosis.analysis.view import View, from_link, link_parameters
 from tbdx_core.diagnosis.inputs.boundaries.own_map import OwnMap
 from tbdx_core.diagnosis.inputs.dataset import Dataset, Group, LeftOut
-from tbdx_core.diagnosis.inputs.own.areas import Upload
+from tbdx_core.diagnosis.inputs.own.upload import Level, Upload
 from tbdx_core.diagnosis.store.precomputed import shipped
 
 FORMAT, FORMAT_VERSION = "tbdx analysis", 2
@@ -32,6 +32,10 @@ def save(view: View) -> bytes:
         ],
         "notes": [to_stored(note) for note in view.upload.notes] if view.upload else [],
         "map": view.own_map and view.own_map.stored,
+        "level": view.upload.level if view.upload else "",
+        "levels": [_level_fields(each, view.upload.level) for each in view.upload.levels]
+        if view.upload
+        else [],
         "year": settings.dataset.year,
         "area": view.area,
         "priors": settings.priors.as_dict(),
@@ -81,6 +85,8 @@ def _view(analysis: dict[str, Any]) -> View:
     read = Upload(
         tuple(map(_dataset, analysis["datasets"])), tuple(map(from_stored, analysis["notes"]))
     )
+    levels = tuple(_level(fields, read) for fields in analysis.get("levels", ()))
+    read = replace(read, levels=levels, level=analysis.get("level", ""))
     data = read.dataset(analysis["year"])
     ours = shipped().dataset(data.year) if data.year in shipped().years else None
     # The words for why a country is left out may have changed since.
@@ -101,12 +107,28 @@ def _view(analysis: dict[str, Any]) -> View:
     return view
 
 
+def _level_fields(level: Level, shown: str) -> dict[str, Any]:
+    """The one that is shown is written out already."""
+    if level.name == shown:
+        return {"name": level.name}
+    datasets, notes = map(_dataset_fields, level.datasets), map(to_stored, level.notes)
+    return {"name": level.name, "datasets": [*datasets], "notes": [*notes]}
+
+
+def _level(fields: dict[str, Any], shown: Upload) -> Level:
+    if "datasets" not in fields:
+        return Level(fields["name"], shown.datasets, shown.notes)
+    datasets, notes = map(_dataset, fields["datasets"]), map(from_stored, fields["notes"])
+    return Level(fields["name"], tuple(datasets), tuple(notes))
+
+
 def _dataset_fields(data: Dataset) -> dict[str, Any]:
     return {
         "source": data.source,
         "year": data.year,
         "is_countries": data.is_countries,
         "months_covered": data.months_covered,
+        "year_name": data.year_name,
         "codes": data.areas.index.tolist(),
         "areas": data.areas.astype(object).replace({np.nan: None}).to_dict("list"),
         "groups": [[code, asdict(group)] for code, group in data.groups.items()],
@@ -127,6 +149,7 @@ def _dataset(fields: dict[str, Any]) -> Dataset:
         left_out={code: _left_out(area) for code, area in fields["left_out"]},
         is_countries=fields["is_countries"],
         months_covered=fields["months_covered"],
+        year_name=fields.get("year_name", ""),
     )
 
 

@@ -1,6 +1,6 @@
 """A file of either kind, WHO's or the user's own, as datasets ready for analysis."""
 
-from collections.abc import Mapping, Sequence
+import pandas as pd
 
 from tbdx_core.base.errors import InputError
 from tbdx_core.base.messages import Text, in_english, joined, say
@@ -8,22 +8,38 @@ from tbdx_core.diagnosis.inputs import who
 from tbdx_core.diagnosis.inputs.dataset import Dataset
 from tbdx_core.diagnosis.inputs.flags import Flag
 from tbdx_core.diagnosis.inputs.names import UPLOADED_WHO_SOURCE
-from tbdx_core.diagnosis.inputs.own.areas import Upload, read_areas
-from tbdx_core.diagnosis.inputs.own.layout import find_layout
+from tbdx_core.diagnosis.inputs.own.fields import Choices
+from tbdx_core.diagnosis.inputs.own.headers import find_table
+from tbdx_core.diagnosis.inputs.own.reader import Reading, read_table
+from tbdx_core.diagnosis.inputs.own.upload import Upload
+from tbdx_core.diagnosis.inputs.own.working import Working
 from tbdx_core.diagnosis.store.precomputed import shipped
 from tbdx_core.tables.sheet import Sheet
 
 
 def read_upload(
     sheets: list[Sheet],
-    columns: Mapping[str, Sequence[str]] | None = None,
+    columns: Choices | None = None,
     strict_blanks: bool = False,
     sheet: str | None = None,
+    level: str | None = None,
 ) -> Upload:
-    if not who.is_who_file(sheets):
-        return read_areas(find_layout(sheets, columns, sheet), strict_blanks)
-    if columns:
-        raise InputError(say("This is WHO's notification file, whose columns need no matching."))
+    return _reading(sheets, columns or {}, strict_blanks, sheet, level).upload
+
+
+def _reading(
+    sheets: list[Sheet], columns: Choices, strict_blanks: bool, sheet: str | None, level: str | None
+) -> Reading:
+    if who.is_who_file(sheets):
+        if columns or level:
+            raise InputError(
+                say("This is WHO's notification file, whose columns need no matching.")
+            )
+        return Reading(Working(), _who_countries(sheets, strict_blanks))
+    return read_table(find_table(sheets, columns, sheet), columns, strict_blanks, level)
+
+
+def _who_countries(sheets: list[Sheet], strict_blanks: bool) -> Upload:
     notifications, countries = who.read_notifications(sheets), shipped().countries
     datasets, notes = [], []
     for year in sorted(set(notifications["year"]), reverse=True):
@@ -41,19 +57,29 @@ def read_upload(
 def dataset_for(
     sheets: list[Sheet] | None,
     year: int | None,
-    columns: Mapping[str, Sequence[str]],
+    columns: Choices,
     strict_blanks: bool,
     sheet: str | None = None,
+    level: str | None = None,
 ) -> tuple[Dataset, tuple[Text, ...]]:
     """One year of a file, or of WHO's shipped data, with notes on how it was read."""
     if sheets is not None:
-        upload = read_upload(sheets, columns, strict_blanks, sheet)
-        return upload.dataset(year), upload.notes
-    if columns or sheet:
+        reading = _reading(sheets, columns, strict_blanks, sheet, level)
+        upload = reading.upload
+        # A script that asks for the latest year must not be given an earlier one in its place.
+        dataset = upload.dataset(year or max([upload.dataset().year or 0, *upload.refused]) or None)
+        return dataset, (*reading.working.sentences(dataset.year), *upload.notes)
+    if columns or sheet or level:
         raise InputError(
             say("Columns and sheets can be chosen only for a file, and none was given.")
         )
     return shipped().dataset(year, strict_blanks), ()
+
+
+def table_as_read(dataset: Dataset) -> pd.DataFrame:
+    table = dataset.areas.reset_index()
+    table.insert(table.columns.get_loc("flag") + 1, "year", dataset.year)
+    return table
 
 
 def coverage_notes(dataset: Dataset) -> list[Text]:

@@ -19,7 +19,7 @@ from tbdx_core.diagnosis.analysis.settings import (
     parse_seed,
 )
 from tbdx_core.diagnosis.inputs.dataset import ALL, Dataset
-from tbdx_core.diagnosis.inputs.own.areas import Upload
+from tbdx_core.diagnosis.inputs.own.upload import Upload
 from tbdx_core.diagnosis.inputs.testing import parse_audit
 from tbdx_core.diagnosis.model.measures import PAPERS_MEASURES
 from tbdx_core.diagnosis.model.priors import ASSUMPTIONS
@@ -117,6 +117,14 @@ class View:
 
     def with_own_map(self, own_map: "OwnMap | None") -> "View":
         return replace(self, upload=self.upload and replace(self.upload, own_map=own_map))
+
+    def with_level(self, level: str) -> "View":
+        """Added up to another kind of place, in the same year and area where it has them."""
+        if self.upload is None:
+            return self
+        upload, year = self.upload.at_level(level), self.settings.dataset.year
+        dataset = next((d for d in upload.datasets if d.year == year), upload.dataset())
+        return replace(self, upload=upload).with_settings(self.settings.with_dataset(dataset))
 
     def with_what_if(self, name: str, value: float | str) -> "View":
         values = dict(self.what_if) | {name: WHAT_IF[name].check(value)}

@@ -2,12 +2,13 @@
 
 from typer import Typer
 
-from tbdx_core.diagnosis.commands import brief, estimate, evidence, fit, precompute, rates
+from tbdx_core.diagnosis.commands import brief, check, estimate, evidence, fit, precompute, rates
 
 
 def add_to(app: Typer) -> None:
     for command in (
         estimate.estimate,
+        check.check,
         rates.rates,
         fit.fit,
         brief.brief,

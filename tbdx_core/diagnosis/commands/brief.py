@@ -26,6 +26,7 @@ def brief(
     scenario: options.Scenario = None,
     levers: options.Levers = None,
     columns: options.Columns = None,
+    level: options.LevelName = None,
     sheet: options.SheetName = None,
     strict_blanks: options.StrictBlanks = False,
     seed: options.Seed = DEFAULT_SEED,
@@ -47,7 +48,7 @@ def brief(
             )
         )
     priced = Costs.of(options.named_values("--cost", costs), currency)
-    dataset, notes = options.load_dataset(file, year, columns, strict_blanks, sheet)
+    dataset, notes = options.load_dataset(file, year, columns, strict_blanks, sheet, level)
     settings = options.settings_for(dataset, prevalence, spec, assumptions, scenario, levers, seed)
     code = dataset.find(area)
     view = View(settings.learning(form, audit, [code]), code, costs=priced)

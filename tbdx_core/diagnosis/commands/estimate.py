@@ -29,6 +29,7 @@ def estimate(
     levers: options.Levers = None,
     change: options.Change = False,
     columns: options.Columns = None,
+    level: options.LevelName = None,
     sheet: options.SheetName = None,
     strict_blanks: options.StrictBlanks = False,
     seed: options.Seed = DEFAULT_SEED,
@@ -49,7 +50,7 @@ def estimate(
     from tbdx_core.diagnosis.reports.two_answers import OURS, set_aside
 
     priced = Costs.of(options.named_values("--cost", costs), currency)
-    dataset, notes = options.load_dataset(file, year, columns, strict_blanks, sheet)
+    dataset, notes = options.load_dataset(file, year, columns, strict_blanks, sheet, level)
     settings = options.settings_for(dataset, prevalence, spec, assumptions, scenario, levers, seed)
     codes = [dataset.find(name) for name in area or ()]
     settings = settings.learning(form, audit, codes)

@@ -28,6 +28,7 @@ def prcc(
     spec: options.Spec = "main",
     assumptions: options.Assumptions = None,
     columns: options.Columns = None,
+    level: options.LevelName = None,
     seed: options.Seed = DEFAULT_SEED,
     form: options.FormName = None,
     audit: options.AuditCounts = None,
@@ -38,7 +39,7 @@ def prcc(
     for name in measures or ():
         if name not in PAPERS_MEASURES:
             raise unknown(say("Unknown measure {given!r}."), name, PAPERS_MEASURES)
-    dataset, notes = options.load_dataset(file, year, columns)
+    dataset, notes = options.load_dataset(file, year, columns, level=level)
     settings = options.settings_for(dataset, prevalence, spec, assumptions, None, None, seed)
     code = dataset.find(area)
     settings = settings.learning(form, audit, [code])

@@ -24,6 +24,7 @@ def fit(
     levers: options.Levers = None,
     change: options.Change = False,
     columns: options.Columns = None,
+    level: options.LevelName = None,
     sheet: options.SheetName = None,
     strict_blanks: options.StrictBlanks = False,
     seed: options.Seed = DEFAULT_SEED,
@@ -34,7 +35,7 @@ def fit(
     from tbdx_core.diagnosis.analysis.fresh_fits import fit_request, settings_of
     from tbdx_core.diagnosis.analysis.tables import requested_table
 
-    dataset, notes = options.load_dataset(file, year, columns, strict_blanks, sheet)
+    dataset, notes = options.load_dataset(file, year, columns, strict_blanks, sheet, level)
     settings = options.settings_for(dataset, prevalence, spec, assumptions, scenario, levers, seed)
     request = fit_request(settings, dataset.find(area), engine=engine)
     with progress_bar() as report:

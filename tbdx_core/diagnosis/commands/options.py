@@ -72,7 +72,14 @@ EngineName = Annotated[
 ]
 Columns = Annotated[
     list[str] | None,
-    Option("--column", metavar="FIELD=HEADER", help="Match a column. Repeat to add columns up."),
+    Option(
+        "--column",
+        metavar="FIELD=HEADER",
+        help="Match a column, or answer a question. Repeat to add columns up.",
+    ),
+]
+LevelName = Annotated[
+    str | None, Option("--level", metavar="HEADER", help="Add areas up to this kind of place.")
 ]
 SheetName = Annotated[str | None, Option("--sheet", help="The sheet of a workbook to read.")]
 StrictBlanks = Annotated[
@@ -100,6 +107,7 @@ def load_dataset(
     columns: list[str] | None = None,
     strict_blanks: bool = False,
     sheet: str | None = None,
+    level: str | None = None,
 ) -> tuple["Dataset", list[Text]]:
     """The data to analyse, with notes on what was left out or assumed."""
     from tbdx_core.diagnosis.analysis.uploads import coverage_notes, dataset_for
@@ -109,7 +117,7 @@ def load_dataset(
     for field, header in pairs("--column", columns):
         chosen.setdefault(field, []).extend([header] if header else [])
     dataset, notes = dataset_for(
-        read_file(file) if file else None, year, chosen, strict_blanks, sheet
+        read_file(file) if file else None, year, chosen, strict_blanks, sheet, level
     )
     return dataset, [*notes, *coverage_notes(dataset)]
 

@@ -50,6 +50,7 @@ class Dataset:
     is_countries: bool = True
     is_shipped: bool = False
     months_covered: int | None = None  # known only where a table gave periods
+    year_name: str = ""  # of a financial year, such as 2023/24, which starts in `year`
 
     def __post_init__(self) -> None:
         """Any of OPTIONAL may be left out, as in files from before it was added."""
@@ -98,6 +99,10 @@ class Dataset:
     @cached_property
     def flags(self) -> dict[str, tuple[Flag, ...]]:
         return {code: Flag.parse(text) for code, text in self.areas["flag"].items()}
+
+    @property
+    def year_label(self) -> str:
+        return self.year_name or str(self.year or "")
 
     def wording(self, for_countries: Message, for_areas: Message) -> Message:
         """A noun cannot be swapped into a sentence in every language, so each has its own."""

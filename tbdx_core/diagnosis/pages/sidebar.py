@@ -81,15 +81,18 @@ def assumption_slider(view: View, name: str, key: str = "") -> None:
 
 def _place_and_time(view: View) -> None:
     data = view.settings.dataset
+    if view.upload and view.upload.levels:
+        levels = {level.name: level.name for level in view.upload.levels}
+        controls.choice(say("Level"), levels, view.upload.level, View.with_level)
     areas = {code: str(data.label(code)) for code in data.areas.index}
     areas |= {code: tr("{area} (no estimate)", area=data.label(code)) for code in data.left_out}
     options = {code: str(data.label(code)) for code in data.groups}
     options |= dict(sorted(areas.items(), key=lambda item: item[1].casefold()))
     controls.choice(say("Area"), options, view.area, View.opening)
     if data.year and len(view.years) > 1:
-        controls.choice(
-            say("Year"), {year: str(year) for year in view.years[::-1]}, data.year, View.with_year
-        )
+        named = {each.year: each.year_label for each in view.datasets} if view.upload else {}
+        years = {year: named.get(year, str(year)) for year in view.years[::-1]}
+        controls.choice(say("Year"), years, data.year, View.with_year)
 
 
 def _prevalence(view: View) -> None:

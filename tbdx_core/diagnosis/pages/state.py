@@ -15,7 +15,7 @@ from tbdx_core.diagnosis.analysis.fresh_fits import fitted_dataset, settings_of
 from tbdx_core.diagnosis.analysis.kept import Bookmark, DiskShelf, KeptData, MemoryShelf
 from tbdx_core.diagnosis.analysis.settings import Settings
 from tbdx_core.diagnosis.analysis.view import View, from_link, link_parameters
-from tbdx_core.diagnosis.inputs.own.areas import Upload
+from tbdx_core.diagnosis.inputs.own.upload import Upload
 from tbdx_core.jobs.job import State
 from tbdx_core.sampling.stored_fit import StoredFit
 from tbdx_core.widgets import languages

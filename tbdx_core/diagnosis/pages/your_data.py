@@ -1,18 +1,23 @@
 """Bringing a table, checking it, and putting it on screen. Nothing changes until it is accepted."""
 
+import contextlib
+from collections.abc import Callable
+
 import streamlit as st
 
+from tbdx_core.base.errors import StoreError
 from tbdx_core.base.files import checksum
 from tbdx_core.base.messages import Number, joined, plural, say
 from tbdx_core.diagnosis.analysis.saved import reopen, save
-from tbdx_core.diagnosis.analysis.uploads import coverage_notes, read_upload
+from tbdx_core.diagnosis.analysis.uploads import coverage_notes, read_upload, table_as_read
 from tbdx_core.diagnosis.analysis.view import View
-from tbdx_core.diagnosis.inputs.own.areas import Upload, borrowing, read_areas
 from tbdx_core.diagnosis.inputs.own.examples import invented_example, template
-from tbdx_core.diagnosis.inputs.own.fields import FIELDS, REQUIRED
-from tbdx_core.diagnosis.inputs.own.layout import Layout, find_layout
+from tbdx_core.diagnosis.inputs.own.fields import REQUIRED
+from tbdx_core.diagnosis.inputs.own.questions import UnsettledError
+from tbdx_core.diagnosis.inputs.own.upload import Upload, borrowing
+from tbdx_core.diagnosis.inputs.own.working import Working
 from tbdx_core.diagnosis.inputs.who import is_who_file
-from tbdx_core.diagnosis.pages import state
+from tbdx_core.diagnosis.pages import matching, state
 from tbdx_core.diagnosis.store.precomputed import shipped
 from tbdx_core.display.numbers import whole
 from tbdx_core.display.wording import labelling, tr
@@ -91,14 +96,12 @@ def _example() -> tuple[str, list[Sheet]]:
 
 
 def _check(key: str, sheets: list[Sheet]) -> None:
-    verdict = st.container()  # it leads, but depends on the matching beneath it
-    layout = None if is_who_file(sheets) else _matched_columns(key, sheets)
-    upload = None
-    with verdict, blocks.reporting_errors():
-        upload = _own_areas(key, layout) if layout else _who_countries(key, sheets)
+    if is_who_file(sheets):
+        upload = _who_countries(key, sheets)
         _ready(upload)
-    if upload:
         _preview(upload)
+    else:
+        _own_areas(matching.table_in(key, sheets))
 
 
 def _who_countries(key: str, sheets: list[Sheet]) -> Upload:
@@ -109,55 +112,39 @@ def _who_countries(key: str, sheets: list[Sheet]) -> Upload:
     return remembered("upload", (key, strict), lambda: read_upload(sheets, strict_blanks=strict))
 
 
-def _own_areas(key: str, layout: Layout) -> Upload:
-    choices = (key, layout.sheet.name, layout.fields)
-    return _offer_to_borrow(remembered("upload", choices, lambda: read_areas(layout)), layout)
+def _own_areas(shown: matching.TableOnPage) -> None:
+    shown.offer_earlier_choices()
+    outcome = shown.reading.outcome
+    if isinstance(outcome, Upload):
+        upload = _offer_to_borrow(_at_chosen_level(outcome, shown.key), shown.reading.working)
+        _ready(upload, shown.keep_choices)
+        matching.show_working(shown, upload.dataset().year, is_unsettled=False)
+        _preview(upload)
+        return
+    if isinstance(outcome, UnsettledError):
+        matching.ask(shown, outcome.questions)
+    else:
+        with blocks.reporting_errors():
+            raise outcome
+    matching.show_working(shown, None, is_unsettled=isinstance(outcome, UnsettledError))
 
 
-def _matched_columns(key: str, sheets: list[Sheet]) -> Layout:
-    found = remembered("layout", key, lambda: find_layout(sheets))
-    if len(sheets) > 1:
-        names = [sheet.name for sheet in sheets]
-        name = st.selectbox(tr("Sheet"), names, names.index(found.sheet.name), key=f"sheet-{key}")
-        found = remembered("sheet", (key, name), lambda: find_layout(sheets, sheet=name))
-    prefix = f"match-{checksum(f'{key} {found.sheet.name}'.encode())[:12]}"
-    chosen = {
-        name: labels
-        for name in FIELDS
-        if (labels := st.session_state.get(f"{prefix}-{name}", [*found.fields.get(name, ())]))
-        != [*found.fields.get(name, ())]
-    }
-    layout = found.corrected(chosen) if chosen else found
-
-    blocks.heading(say("How the columns were matched"))
-    matched, correction = st.columns(2, gap="medium")
-    with matched:
-        blocks.table(
-            [say("Field"), say("Your column")],
-            [
-                [field.label, " + ".join(layout.fields[name])]
-                for name, field in FIELDS.items()
-                if name in layout.fields
-            ],
-            say("Matched columns"),
-            text_columns=2,
-        )
-    with correction, st.expander(tr("Correct the matching"), expanded=bool(found.problems)):
-        blocks.small(say("Several columns chosen for one count are added up."))
-        labels = list(dict.fromkeys(found.labels + layout.labels))
-        for name, field in FIELDS.items():
-            st.multiselect(
-                tr("{field} (needed)", field=field.label) if name in REQUIRED else str(field.label),
-                labels,
-                found.fields.get(name, ()),
-                key=f"{prefix}-{name}",
-                placeholder=tr("None"),
-            )
-    return layout
+def _at_chosen_level(upload: Upload, key: str) -> Upload:
+    if not upload.levels:
+        return upload
+    names = [level.name for level in upload.levels]
+    name = st.selectbox(
+        tr("Add up to"),
+        names,
+        names.index(upload.level),
+        key=f"level-{key}-{upload.level}",
+        help=tr("You can move between levels later, in the sidebar."),
+    )
+    return upload.at_level(name)
 
 
-def _offer_to_borrow(upload: Upload, layout: Layout) -> Upload:
-    if "hiv_positive" in layout.fields and "rapid_tested" in layout.fields:
+def _offer_to_borrow(upload: Upload, working: Working) -> Upload:
+    if "hiv_positive" in working.terms and "rapid_tested" in working.terms:
         return upload
     countries = shipped().dataset()
     name = labelling({code: countries.label(code) for code in countries.codes})
@@ -175,9 +162,9 @@ def _offer_to_borrow(upload: Upload, layout: Layout) -> Upload:
     return borrowing(upload, countries.label(country), *countries.inputs(country)[2:])
 
 
-def _ready(upload: Upload) -> None:
+def _ready(upload: Upload, on_use: Callable[[], None] = lambda: None) -> None:
     data = upload.dataset()
-    years = [str(each.year) for each in upload.datasets if each.year]
+    years = [each.year_label for each in upload.datasets if each.year]
     count = len(data.areas)
     ready = plural("Ready: {count:,} area", "Ready: {count:,} areas", count)
     if data.year:
@@ -186,7 +173,7 @@ def _ready(upload: Upload) -> None:
                 "Ready: {count:,} country in {year}", "Ready: {count:,} countries in {year}", count
             ),
             plural("Ready: {count:,} area in {year}", "Ready: {count:,} areas in {year}", count),
-        ).of(year=data.year)
+        ).of(year=data.year_label)
     about_years = (
         say("The table also has {years}.", years=joined(years[:-1], ", ")) if len(years) > 1 else ""
     )
@@ -197,6 +184,8 @@ def _ready(upload: Upload) -> None:
     if notes := [*upload.notes, *coverage_notes(data)]:
         blocks.notice(say("Please check:"), "info", notes)
     if st.button(tr("Use these data"), type="primary"):
+        with contextlib.suppress(StoreError):  # only an offer for next time is lost
+            on_use()
         state.change(lambda view: view.with_upload(upload))
         navigation.go_to("overview")
 
@@ -224,7 +213,7 @@ def _preview(upload: Upload) -> None:
         say("Rapid test"),
     ]
     blocks.table(header, rows, say("The first of your areas"), text_columns=2)
-    exhibits.csv_download(lambda: data.areas.reset_index().assign(year=data.year), "checked")
+    exhibits.csv_download(lambda: table_as_read(data), "checked")
 
 
 def save_and_reopen(view: View) -> None:

@@ -57,7 +57,7 @@ def brief(view: View) -> str:
         language=language.current(),
         style=Markup((locations.STATIC / "tbdx.css").read_text(encoding="utf-8")),
         name=data.label(area),
-        year=data.year,
+        year=data.year_label,
         answer=key_messages.answer(today, area),
         caveat=sentences.prevalence_caveat(settings),
         cautions=key_messages.cautions(today, area),

@@ -85,7 +85,7 @@ def so_many(data: Dataset, number: int) -> Message:
 def where_and_when(data: Dataset, area: str) -> Message:
     if data.year:
         # Translators: this opens a sentence. Avoid words that must agree with the place.
-        return say("In {place} in {year}", place=place(data, area), year=data.year)
+        return say("In {place} in {year}", place=place(data, area), year=data.year_label)
     return say("In {place}", place=place(data, area))
 
 

@@ -23,18 +23,18 @@ DOUBTFUL = {
     HEADER + "A,5,<5,0,0": "'<5' is not a number",
     HEADER + "A,5,1,7,0": "column 'hiv_positive': 7 HIV-positive is more than the 6 notified",
     HEADER + "A,5,1,120%,0": "120% is not between",
-    HEADER + "A,5,1,0,0\na,6,1,0,0": "Row 3, column 'area': 'a' is already in row 2",
+    HEADER + "A,5,1,0,0\na,6,1,0,0": "Row 3, column 'area': 'A' is already in row 2",
     HEADER
     + "A,5,1,0,0\nB,9,1,0,0\n,6,1,0,0\nC,1,1,0,0": "Row 4, column 'area': there are counts but no name",
     HEADER + "A,1,046,10,1,1": "Row 2 has more cells than the header",
     HEADER + '"A,5,1,0,0\nB,5,1,0,0\nC,5,1,0,0\n': "quotation mark",
     HEADER + "A,0,0,0,0": "no area with any diagnoses",
     "year," + HEADER + "2024Q1,A,5,1,0,0\n2024-02,A,5,1,0,0": "already in row 2",
-    "year," + HEADER + "2023/24,A,5,1,0,0": "not a period within one year",
+    "year," + HEADER + "2023/25,A,5,1,0,0": "not a period within one year",
     "area,confirmed,clinical,notified\nA,5,3,7": "fewer than the 8",
     "area,confirmed,clinical,hiv %\nA,50,30,0.2": "could mean 0.2% or 20%",
     "area,confirmed,confirmed children,clinical\nA,5,1,3": "Several columns could hold confirmed",
-    "area,confirmed,confirmed,clinical\nA,5,1,3": "2 columns have the header",
+    "area,confirmed,confirmed,clinical\nA,5,1,3": "'confirmed', 'confirmed #3'. Choose which",
     "area,confirmed,other\nA,5,1": "No column was recognised as clinical",
     "id,district,age,sex,result\n1,A,34,F,pos": "list of patients",
     "district,confirmed,clinical\nA,yes,no\nA,no,yes": "list of patients",
@@ -43,10 +43,10 @@ DOUBTFUL = {
     b"%PDF-1.7 ...": "not a table",
     b"PK\x03\x04 torn off": "cannot be opened",
     workbook([HEADER.strip().split(","), ["A", 1.046, 1, 0, 0]]): "1.046 is not a whole number",
-    workbook([HEADER.strip().split(","), ["A", "#REF!", 1, 0, 0]]): "'#ERROR' is not a number",
+    workbook([HEADER.strip().split(","), ["A", "#REF!", 1, 0, 0]]): "its formula gives an error",
     workbook(
         [HEADER.strip().split(","), ["A", "=2+3", 1, 0, 0]]
-    ): "'#UNCALCULATED' is not a number",
+    ): "its formula was never calculated",
 }
 
 

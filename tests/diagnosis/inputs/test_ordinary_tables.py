@@ -3,7 +3,7 @@
 import pytest
 
 from tbdx_core.diagnosis.inputs.flags import Flag
-from tbdx_core.diagnosis.inputs.own.areas import borrowing
+from tbdx_core.diagnosis.inputs.own.upload import borrowing
 from tests.diagnosis.inputs.tables import CLEAN, ORDINARY, inputs, read
 
 

@@ -4,6 +4,7 @@ import pandas as pd
 
 _COLUMNS = ["group", "area", "year", "confirmed", "clinical", "hiv_positive", "rapid_tested"]
 _COLUMNS += ["notified", "evaluated", "population"]
+_TESTING = ["tests_done", "tests_positive", "audit_cultured", "audit_positive"]
 _INVENTED = [
     ["Highlands", "Example Ridge", 2024, 840, 310, 96, 700, 1320, 9100, 610_000],
     ["Highlands", "Example Falls", 2024, 215, 240, 51, 90, 520, 1500, 280_000],
@@ -15,7 +16,7 @@ _INVENTED = [
 
 
 def template() -> pd.DataFrame:
-    return pd.DataFrame(columns=_COLUMNS)
+    return pd.DataFrame(columns=[*_COLUMNS, *_TESTING])
 
 
 def invented_example() -> pd.DataFrame:

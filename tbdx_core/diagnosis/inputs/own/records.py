@@ -1,258 +1,310 @@
-"""From a table's cells to one record for each area and period, whatever the table's shape."""
+"""A table of any shape as records and series.
 
-import math
+A record is one place in one period. A series is one thing that is counted, with a value in each
+record: a column, or an indicator's rows, or the columns that give it for several periods.
+"""
+
 import re
-from dataclasses import dataclass, field
-from itertools import islice, pairwise
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property, partial
 
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from tbdx_core.base.arrays import Indices
 from tbdx_core.base.errors import InputError
-from tbdx_core.base.messages import Text, joined, plural, say
-from tbdx_core.diagnosis.inputs.own.fields import COUNTS, MAY_BE_PERCENT, ZERO_IF_BLANK, is_percent
-from tbdx_core.diagnosis.inputs.own.layout import Column, Layout, spread
-from tbdx_core.diagnosis.inputs.own.periods import Period, parse_period
-from tbdx_core.tables.numbers import (
-    UNAVAILABLE,
-    NumberError,
-    decimal_marks,
-    is_blank,
-    parse_count,
-    parse_number,
+from tbdx_core.base.messages import joined, say
+from tbdx_core.diagnosis.inputs.own.facts import Facts, facts_of, means_mujer
+from tbdx_core.diagnosis.inputs.own.findings import MOST_PROBLEMS, Findings, quoted
+from tbdx_core.diagnosis.inputs.own.headers import FoundTable, Heading
+from tbdx_core.diagnosis.inputs.own.labels import RowLabels
+from tbdx_core.diagnosis.inputs.own.periods import (
+    UNDATED,
+    Period,
+    periods_of,
+    split_off_period,
+    together,
 )
-from tbdx_core.tables.sheet import Cell, as_text, at, folded
+from tbdx_core.tables.coded import Cells, first_of_each, grouped
+from tbdx_core.tables.numbers import decimal_marks, number_or_nan
+from tbdx_core.tables.sheet import Cell, as_text, at, unaccented
 from tbdx_core.tables.totals import is_total_label
 
-MOST_AREAS = 20_000
-TOTALS_LEFT_OUT = say("Totals were left out")
-_FOOTNOTE = re.compile(r"[*†#]|(source|fuente|fonte|note|nota|nb)s?\b ?[:.]", re.IGNORECASE)
+MOST_SERIES = 5000
+Numbers = NDArray[np.float64]
 
 
-@dataclass
-class Record:
-    row: int
-    group: str
-    area: str
-    period: Period | None
-    counts: dict[str, float] = field(default_factory=dict)  # by field; a blank has no entry
-    shares: dict[str, float] = field(default_factory=dict)  # from percentages
-    labels: dict[str, int] = field(default_factory=dict)  # each one read, with its row
+@dataclass(frozen=True, eq=False)
+class Strip:
+    """The cells of one column that belong to a series."""
+
+    heading: Heading
+    cells: Cells
+    rows: Indices  # numbered as in the file
+    records: Indices
 
 
-@dataclass
-class Findings:
-    """Problems stop a table from being used. Notes say what was done to it."""
-
-    problems: list[Text] = field(default_factory=list)
-    rows_noted: dict[Text, list[int]] = field(default_factory=dict)
-
-    def note(self, what: Text, *rows: int) -> None:
-        self.rows_noted.setdefault(what, []).extend(rows)
-
-    @property
-    def notes(self) -> list[Text]:
-        return [_with_rows(what, sorted(set(rows))) for what, rows in self.rows_noted.items()]
-
-
-def _with_rows(what: Text, rows: list[int]) -> Text:
-    if not rows:
-        return what
-    shown = joined(rows[:8], ", ")
-    if len(rows) > 8:
-        return say(
-            "{what} (rows {rows} and {more:,} more).", what=what, rows=shown, more=len(rows) - 8
-        )
-    return plural("{what} (row {rows}).", "{what} (rows {rows}).", len(rows), what=what, rows=shown)
-
-
-@dataclass(frozen=True)
-class _Value:
-    record: Record
-    field: str
+@dataclass(frozen=True, eq=False)
+class Series:
     label: str
-    row: int
-    column: Column
-    cell: Cell
+    name: str  # its header or indicator alone, without the part that other columns give
+    facts: Facts
+    strips: list[Strip]
+    length: int
+    spans_periods: bool = False  # it has no period, in a table whose other columns have one
+
+    @cached_property
+    def values(self) -> Numbers:
+        """In each record, to compare series by. NaN for a blank, or for what is no number."""
+        values = np.full(self.length, np.nan)
+        for strip in self.strips:
+            marks = decimal_marks(strip.cells.distinct)
+            values[strip.records] = strip.cells.each(partial(number_or_nan, decimals=marks), float)
+        return values
 
 
-def read_records(layout: Layout, findings: Findings) -> list[Record]:
-    _refuse_too_many_areas(layout)
-    field_of = {label: name for name in COUNTS for label in layout.fields.get(name, ())}
-    if layout.indicators:
-        sources = layout.columns_of("value") or [c for c in layout.columns if not c.label]
-        if not sources:
-            findings.problems.append(
-                say("No column was recognised as the indicators' value. Choose one.")
-            )
-    else:
-        sources = [column for column in layout.columns if column.label in field_of]
-    cells = {column.index: layout.cells(column) for column in sources}
-    kept = _data_rows(layout, list(cells.values()), findings)
-    groups, areas, indicators = (
-        _filled_down(layout, columns[0], kept, findings) if columns else [""] * len(kept)
-        for columns in map(layout.columns_of, ("group", "area", "indicator"))
+@dataclass(frozen=True, eq=False)
+class Records:
+    rows: Indices  # the first of each, numbered as in the file
+    names: dict[Heading, Cells]  # for each kind of place, and each identifier
+    places: Indices  # the same number for the same place
+    repeats: Indices  # how often the place has come before in this period
+    periods: list[Period]
+    period_of: Indices
+    spans_periods: NDArray[np.bool_]  # whether its period is given as `Total`
+    periods_in_columns: int
+    series: list[Series]
+
+    @cached_property
+    def years(self) -> Indices:
+        return np.array([period.year for period in self.periods], np.intp)[self.period_of]
+
+
+def read_records(table: FoundTable, labels: RowLabels, findings: Findings) -> Records:
+    numbers = labels.rows + table.first_row + 1
+    texts = _label_cells(table, labels, findings)
+    row_periods, period_of, spans = _row_periods(labels, texts, numbers, findings)
+    kept = np.flatnonzero(period_of >= 0)
+    texts = {heading: cells[kept] for heading, cells in texts.items()}
+    numbers, period_of, spans, body_rows = (
+        numbers[kept],
+        period_of[kept],
+        spans[kept],
+        labels.rows[kept],
     )
-    period_columns = layout.columns_of("year")
-    period_texts = [_filled_down(layout, column, kept, findings) for column in period_columns]
 
-    records: dict[object, Record] = {}
-    values = []
-    for place, index in enumerate(kept):
-        row, texts = layout.first_row + index + 1, [each[place] for each in period_texts]
-        if any(map(is_total_label, texts)):
-            findings.note(TOTALS_LEFT_OUT, row)
-            continue
-        period = _period(period_columns, texts)
-        is_total = is_total_label(areas[place] or groups[place])
-        if period_columns and period is None and not is_total and (areas[place] or any(texts)):
-            given = " ".join(texts).strip()
-            problem = (
-                say("{given!r} is not a period within one year.", given=given)
-                if given
-                else say("it is blank.")
+    names = {h: texts[h] for h in (*labels.places, *labels.identifiers)}
+    places = grouped(len(kept), *(cells.codes for cells in names.values()))
+    kinds = grouped(len(kept), *(texts[heading].codes for heading in labels.indicators))
+    slots = grouped(len(kept), places, period_of, spans, kinds)
+    repeats = pd.Series(slots).groupby(slots, sort=False).cumcount().to_numpy()
+    lines = grouped(len(kept), places, period_of, spans, repeats)  # rows that make up one record
+    columns = _dated_columns(labels)
+    column_periods = list(dict.fromkeys(period for _, period in columns.values() if period)) or [
+        UNDATED
+    ]
+    width = len(column_periods)
+    firsts = np.repeat(first_of_each(lines), width)
+
+    if (kinds.max(initial=0) + 1) * (len(labels.values) or len(columns)) > MOST_SERIES * width:
+        raise InputError(
+            say("The table has more than the limit of {limit:,} indicators.", limit=MOST_SERIES)
+        )
+    described = [
+        (_described(labels, texts, rows[0]), rows)
+        for rows in pd.Series(kinds).groupby(kinds).indices.values()
+    ]
+    m_is_female = means_mujer(
+        [*(h.label for h in columns), *(text for said, _ in described for text in said)]
+    )
+    strips: dict[tuple[tuple[str, ...], tuple[str, ...], bool], list[Strip]] = defaultdict(list)
+    for heading, (header, period) in columns.items():
+        cells = table.body.columns[heading.index]
+        is_population = facts_of(*header).subject == "population"
+        # Beside an indicator's value, any other number is about the place.
+        is_of_place = bool(labels.values) and heading not in labels.values
+        is_of_place |= is_population and _is_steady(cells.codes[body_rows], lines)
+        for said, rows in [((), first_of_each(lines))] if is_of_place else described:
+            own = cells[body_rows[rows]]
+            positions = (
+                [column_periods.index(period)] if period else range(width if is_population else 1)
             )
-            advice = say("Write a year, or a period such as 2024Q1.")
-            findings.problems.append(at(row, period_columns[0].header, joined([problem, advice])))
-            continue
-        for column in sources:
-            label = indicators[place] or column.label
-            if label not in field_of:
-                continue
-            when = column.period or period
-            # With an indicator in each row, several rows make up one record.
-            key = (groups[place], areas[place], when) if layout.indicators else (row, when)
-            record = records.setdefault(key, Record(row, groups[place], areas[place], when))
-            if label in record.labels:
-                record = records[row, when] = Record(row, groups[place], areas[place], when)
-            record.labels[label] = row
-            values.append(
-                _Value(record, field_of[label], label, row, column, cells[column.index][index])
-            )
-    _read_values(layout, values, findings)
-    return list(records.values())
+            strips[header, said, width > 1 and not period and not is_population] += [
+                Strip(heading, own, numbers[rows], lines[rows] * width + n) for n in positions
+            ]
+
+    series = []
+    for (header, said, spans_periods), own_strips in strips.items():
+        name = " ".join(header) or next(iter(said), own_strips[0].heading.label)
+        label = " ".join((*header, *said)) or name
+        facts = facts_of(*header, *said, m_is_female=m_is_female)
+        series.append(Series(label, name, facts, own_strips, len(firsts), spans_periods))
+    return Records(
+        rows=numbers[firsts],
+        names={heading: cells[firsts] for heading, cells in names.items()},
+        places=places[firsts],
+        repeats=repeats[firsts],
+        periods=[together([column, row]) for row in row_periods for column in column_periods],
+        period_of=period_of[firsts] * width + np.arange(len(firsts)) % width,
+        spans_periods=spans[firsts],
+        periods_in_columns=width,
+        series=series,
+    )
 
 
-def _refuse_too_many_areas(layout: Layout) -> None:
-    columns = [column.index for field in ("area", "group") for column in layout.columns_of(field)]
-    places = set()
-    for row in islice(layout.sheet.rows, layout.first_row, None):
-        place = tuple(as_text(row[index]) for index in columns if index < len(row))
-        if row.count("") < len(row) - 1 and place and place[0] and "total" not in place[0].lower():
-            places.add(place)
-        if len(places) > MOST_AREAS:
-            raise InputError(
-                say("The table has more than the limit of {limit:,} areas.", limit=MOST_AREAS)
-            )
+def _is_steady(codes: Indices, groups: Indices) -> bool:
+    return bool((codes == codes[first_of_each(groups)][groups]).all())
 
 
-def _data_rows(layout: Layout, counts: list[list[Cell]], findings: Findings) -> list[int]:
-    """Rows below the header, counted from 0, less blank rows, footnotes and repeated headers."""
-    rows, header = layout.sheet.rows[layout.first_row :], layout.sheet.rows[layout.first_row - 1]
-    width = max(len(header), layout.columns[-1].index + 1)
-    kept = []
-    for index, row in enumerate(rows):
-        number, filled = layout.first_row + index + 1, [cell for cell in row if cell != ""]
-        if not filled or row == header or all(re.fullmatch(":?-{3,}:?", str(c)) for c in filled):
-            continue
-        numeric = sum(bool(re.fullmatch(r"[\d .,'%]+", as_text(cells[index]))) for cells in counts)
-        is_footnote = _FOOTNOTE.match(as_text(filled[0])) and numeric < min(2, len(counts))
-        if is_footnote or (len(filled) == 1 and not numeric):
-            findings.note(say("Rows of text without counts were left out"), number)
-        elif not layout.sheet.name and any(cell != "" for cell in row[width:]):
-            findings.problems.append(
+def _described(labels: RowLabels, texts: dict[Heading, Cells], row: int) -> tuple[str, ...]:
+    """What a row's indicators say. `Unknown` or `0-4` means little without its column's header."""
+    said = []
+    for heading in labels.indicators:
+        text = as_text(texts[heading].at(row))
+        is_vague = facts_of(text).scope["history"] == {"unknown"} and len(text.split()) == 1
+        is_about_hiv = facts_of(heading.label).scope["hiv"]
+        said.append(f"{heading.label} {text}" if text and (is_vague or is_about_hiv) else text)
+    return tuple(text for text in said if text)
+
+
+def _label_cells(table: FoundTable, labels: RowLabels, findings: Findings) -> dict[Heading, Cells]:
+    texts = {}
+    for heading in (*labels.places, *labels.identifiers, *labels.periods, *labels.indicators):
+        cells = table.body.columns[heading.index][labels.rows].changed(_as_name)
+        if heading in labels.places:
+            cells = _spelled_alike(cells, findings)
+        is_smallest = heading in (*labels.places[-1:], *labels.identifiers)
+        # The smallest place can only span rows that something else tells apart.
+        if (not is_smallest or labels.periods or labels.indicators) and _is_merged(
+            cells, is_smallest
+        ):
+            findings.note(
                 say(
-                    "Row {row} has more cells than the header. Put quotation marks around any name "
-                    "or number that contains the separator.",
-                    row=number,
+                    "Blanks in {column!r} were read as merged cells, and filled from above.",
+                    column=heading.label,
                 )
             )
+            given = np.where(cells.each(bool), np.arange(len(cells.codes)), 0)
+            cells = cells[np.maximum.accumulate(given)]
+        texts[heading] = cells
+    return texts
+
+
+def _as_name(cell: Cell) -> str:
+    text = as_text(cell)
+    return text[:-2] if text.endswith(".0") and text[:-2].isdigit() else text
+
+
+def _is_merged(cells: Cells, is_smallest: bool) -> bool:
+    """Merged cells give a label once, and blanks below it."""
+    if "" not in cells.distinct or cells.at(0) == "":
+        return False
+    given = cells.codes[cells.each(bool)]
+    blanks = len(cells.codes) - len(given)
+    is_enough = blanks >= len(cells.codes) / 3 or (blanks > 1 and not is_smallest)
+    return is_enough and bool(np.diff(given).all())
+
+
+def _spelled_alike(cells: Cells, findings: Findings) -> Cells:
+    """Names that differ only in case are one place. Other near twins are only pointed out."""
+    first: dict[str, str] = {}
+    twins: dict[str, list[str]] = defaultdict(list)
+
+    def usual(name: str) -> str:
+        twins[re.sub(r"[\W_]", "", unaccented(name.casefold())) or name].append(name)
+        return first.setdefault(name.casefold().replace("’", "'"), name)
+
+    cells = cells.changed(usual)
+    for names in [names for names in twins.values() if len(names) > 1][:20]:
+        if len({first[name.casefold().replace("’", "'")] for name in names}) == 1:
+            findings.note(say("{names} were read as one place.", names=quoted(names)))
         else:
-            kept.append(index)
-    return kept
+            findings.note(
+                say(
+                    "{names} were read as different places. If they are one, spell them alike.",
+                    names=quoted(names),
+                )
+            )
+    return cells
 
 
-def _filled_down(layout: Layout, column: Column, kept: list[int], findings: Findings) -> list[str]:
-    """A column of labels. Merged cells give a label once and blanks below it, which are filled."""
-    cells = layout.cells(column)
-    texts = [as_text(cells[index]) for index in kept]
-    given = [text for text in texts if text]
-    merged = texts[:1] == given[:1] and all(a != b for a, b in pairwise(given))
-    # An area's name can only span rows that something else tells apart.
-    if column in layout.columns_of("area") and not {"year", "indicator"} & set(layout.fields):
-        return texts
-    if not merged or texts.count("") < max(1, len(texts) / 3):
-        return texts
-    findings.note(
-        say(
-            "Blanks in {column!r} were read as merged cells, and filled from above.",
-            column=column.header,
+def _row_periods(
+    labels: RowLabels, texts: dict[Heading, Cells], numbers: Indices, findings: Findings
+) -> tuple[list[Period], Indices, NDArray[np.bool_]]:
+    """The distinct periods, each row's (or -1), and whether each row's is a total of periods."""
+    columns = [texts[heading] for heading in labels.periods]
+    parsed = [periods_of([*map(as_text, texts[h].distinct)], h.words) for h in labels.periods]
+    combined = grouped(len(numbers), *(cells.codes for cells in columns))
+    periods: dict[Period, int] = {}
+    codes, spans = [], []
+    for row in first_of_each(combined).tolist():
+        given = [as_text(cells.at(row)) for cells in columns]
+        found = [
+            p for own, cells in zip(parsed, columns, strict=True) if (p := own[cells.codes[row]])
+        ]
+        period = together(found)
+        spans.append(any(map(is_total_label, given)))
+        is_read = (
+            not columns
+            or spans[-1]
+            or len(found) >= max(sum(map(bool, given)), 1)
+            or not period.is_whole_year
+            or bool(period.year_name)
         )
+        codes.append(periods.setdefault(period, len(periods)) if is_read else -1)
+    period_of, spans_periods = np.array(codes, np.intp)[combined], np.array(spans, bool)[combined]
+    for row in np.flatnonzero(period_of < 0)[:MOST_PROBLEMS].tolist():
+        text = " ".join(as_text(cells.at(row)) for cells in columns).strip()
+        names = [as_text(texts[heading].at(row)) for heading in labels.places]
+        if not text and (not any(names) or any(map(is_total_label, names))):
+            period_of[row], spans_periods[row] = periods.setdefault(UNDATED, len(periods)), True
+            continue
+        problem = (
+            say("{given!r} is not a period within one year.", given=text)
+            if text
+            else say("it is blank.")
+        )
+        advice = say("Write a year, or a period such as 2024Q1.")
+        findings.refuse(at(int(numbers[row]), labels.periods[0].label, joined([problem, advice])))
+    return list(periods), period_of, spans_periods
+
+
+def _dated_columns(labels: RowLabels) -> dict[Heading, tuple[tuple[str, ...], Period | None]]:
+    """Each column of numbers, with its header less any period, and that period."""
+    plain: dict[Heading, tuple[tuple[str, ...], Period | None]] = dict.fromkeys(
+        labels.values, ((), None)
     )
-    return spread(texts)
+    plain |= {h: (_distinct_lines(h), None) for h in labels.numbers}
+    dated = plain | dict(_split(labels.numbers))
+    subjects = {heading: facts_of(*header) for heading, (header, _) in dated.items()}
+    of_people = [h for h in dated if subjects[h].subject == "population"]
+    if len(of_people) == 1:  # a census may be older than the counts
+        dated[of_people[0]] = plain[of_people[0]]
+    headers = {header for h, (header, period) in dated.items() if period and h not in of_people}
+    periods = {period for h, (_, period) in dated.items() if period and h not in of_people}
+    has_undated_diagnoses = any(
+        subjects[h].subject in ("confirmed", "clinical")
+        and not period
+        and header not in headers
+        and not subjects[h].says("total")
+        for h, (header, period) in dated.items()
+    )
+    is_one_too_few = len(periods) == 1 and (labels.periods or not min(periods).year)
+    is_repeated = len(set(dated.values())) < len(dated)
+    return plain if not periods or has_undated_diagnoses or is_one_too_few or is_repeated else dated
 
 
-def _period(columns: list[Column], texts: list[str]) -> Period | None:
-    """The shortest period that the cells give, alone or together (a year beside a quarter)."""
-    found = [period for text in texts if (period := parse_period(text))]
-    if found and all(len(period.months) == 12 for period in found):
-        for column, text in zip(columns, texts, strict=True):
-            if text and not parse_period(text):
-                is_quarter = re.search("quarter|trim", folded(column.header)) and text.isdigit()
-                return parse_period(f"{found[0].year} {'Q' if is_quarter else ''}{text}")
-    return min(found, key=lambda period: len(period.months) or 11, default=None)
+def _distinct_lines(heading: Heading) -> tuple[str, ...]:
+    """With the mark that tells it from a column of the same header."""
+    mark = heading.label.removeprefix(" ".join(heading.lines)).strip()
+    return (*heading.lines, mark) if mark else heading.lines
 
 
-def _read_values(layout: Layout, values: list[_Value], findings: Findings) -> None:
-    percent = {label: is_percent(label) for label in {value.label for value in values}}
-
-    def is_share(value: _Value) -> bool:
-        if value.field not in MAY_BE_PERCENT:
-            return False
-        is_fraction = isinstance(value.cell, float) and 0 < value.cell <= 1
-        return percent[value.label] or "%" in str(value.cell) or (is_fraction and shown(value))
-
-    def shown(value: _Value) -> bool:
-        return layout.sheet.shows_percent(value.row - 1, value.column.index)
-
-    # A blank count is read as zero, but a count that is said to be unknown must not be.
-    findings.problems += [
-        at(
-            value.row,
-            value.column.header,
-            say("{cell!r} is not a count. Write one, or 0 for none.", cell=value.cell),
-        )
-        for value in values
-        if str(value.cell).casefold() in UNAVAILABLE and value.field in ZERO_IF_BLANK
-    ]
-    filled = [(value, is_share(value)) for value in values if not is_blank(value.cell)]
-    decimals = decimal_marks({value.cell for value, share in filled if not share})
-    bare: dict[str, list[float]] = {}  # percentages that nothing but their header marks as such
-    for value, share in filled:
-        record = value.record
-        try:
-            if not share:
-                # A population is often a projection, with decimals.
-                whole = value.field != "population"
-                count = (parse_count if whole else parse_number)(value.cell, decimals)
-                record.counts[value.field] = record.counts.get(value.field, 0) + count
-                continue
-            number = parse_number(as_text(value.cell).strip("% "), frozenset(".,"))
-            if isinstance(value.cell, float) and shown(value):
-                number *= 100
-            elif "%" not in str(value.cell):
-                bare.setdefault(value.label, []).append(number)
-            if not 0 <= number <= 100:
-                raise NumberError(say("{number:g}% is not between 0% and 100%.", number=number))
-            record.shares[value.field] = number / 100
-        except NumberError as error:
-            findings.problems.append(at(value.row, value.column.header, error.message))
-            record.counts[value.field] = math.nan
-    findings.problems += [
-        say(
-            "Column {column!r}: every value is 1 or less, so {largest:g} could mean "
-            "{largest:g}% or {hundredfold:g}%. Write each with a % sign.",
-            column=label,
-            hundredfold=100 * max(numbers),
-            largest=max(numbers),
-        )
-        for label, numbers in bare.items()
-        if 0 < max(numbers) <= 1
-    ]
+def _split(headings: list[Heading]) -> Iterator[tuple[Heading, tuple[tuple[str, ...], Period]]]:
+    for heading in headings:
+        lines = [split_off_period(line) for line in heading.lines]
+        if periods := [period for _, period in lines if period]:
+            yield heading, (tuple(text for text, _ in lines if text), together(periods))
