@@ -10,12 +10,15 @@ from scipy import stats
 
 from tbdx_core.base.errors import InputError
 from tbdx_core.burden.model.capture_recapture import CaseLists, fit_models
-from tbdx_core.burden.model.distributions import Beta, Gamma
+from tbdx_core.burden.model.contacts import eligible_children
+from tbdx_core.burden.model.correction import Baseline, Basis, compare
+from tbdx_core.burden.model.distributions import Beta, Gamma, SplitLogNormal
 from tbdx_core.burden.model.incidence import above_incidence, hiv_positive_incidence
-from tbdx_core.burden.model.mortality import from_case_fatality
-from tbdx_core.burden.model.propagation import around
+from tbdx_core.burden.model.mortality import averted, from_case_fatality
+from tbdx_core.burden.model.propagation import Derived, around
+from tbdx_core.burden.model.resistance import pooled_resistance, resistant_incidence
 from tbdx_core.burden.model.risk_factors import attributable_fraction
-from tbdx_core.burden.model.survey import by_ratio, from_survey
+from tbdx_core.burden.model.survey import by_ratio, ensemble, from_survey
 
 PATTERNS = list(product((0, 1), repeat=3))[1:]
 
@@ -88,3 +91,78 @@ def test_a_pair_that_cannot_be_estimated_rules_out_only_the_models_that_have_it(
     assert {model.pairs for model in fit_models(lists)} == {(), ((0, 2),), ((1, 2),)}
     with pytest.raises(InputError, match="Try fewer interactions"):
         fit_models(lists, "pairs")
+
+
+def test_a_model_that_fits_exactly_has_no_deviance():
+    (model,) = fit_models(CaseLists(tuple("abc"), dict.fromkeys(PATTERNS, 10)), "none")
+    assert model.deviance == pytest.approx(0, abs=1e-6)
+
+
+def test_where_the_burden_is_high_every_healthy_child_is_eligible():
+    assert eligible_children(1060, 5, 0.1).measures["eligible_high_burden"].best == pytest.approx(
+        469.5
+    )
+
+
+def test_nobody_is_untreated_or_saved_beyond_zero():
+    area = Baseline(1200, SplitLogNormal(1000, 0, 0), 0, Basis.SURVEY)
+    found = compare([area], np.zeros((1, 10)), seed=1)
+    assert (found["untreated"].corrected.centre, found["deaths"].corrected.centre) == pytest.approx(
+        (0, 36)
+    )
+    assert averted(np.array(10), np.array(0.5), np.array(9)) == 0
+
+
+def test_a_distribution_exists_only_if_its_moments_are_possible():
+    possible = [Gamma(0), Beta(1), Beta(0.5, 0.49)]
+    impossible = [Gamma(0, 1), Gamma(-1), Beta(1.5), Beta(0.5, 0.5), Beta(0.5, 0.55)]
+    assert [each.exists for each in possible + impossible] == [True] * 3 + [False] * 5
+    assert SplitLogNormal(5, 0, 0).sd == 0
+
+
+def test_routine_testing_of_nobody_is_left_out_with_a_warning():
+    assert hiv_positive_incidence(Gamma(9), Beta(0.1), None, Beta(0.3), 0).warnings
+
+
+def test_by_default_nobody_has_hiv_or_art_and_whos_rule_is_off():
+    deaths = from_case_fatality(Gamma(1000), 0, Beta(1)).measures["deaths"].best
+    survey = from_survey(Gamma(500), 150, 50).measures["incidence_by_duration"].best
+    resistant = resistant_incidence(Gamma(1000), Beta(0.01), Beta(0.5), 1, 0).measures
+    assert (deaths, survey) == pytest.approx((780, 500 / 0.995 / 2.15))
+    assert resistant["incidence_resistant"].best == pytest.approx(500)
+
+
+def test_shares_are_bounded_as_shares_and_counts_are_not():
+    hiv = hiv_positive_incidence(Gamma(1000), Beta(0.95, 0.04)).measures
+    resistant = resistant_incidence(Gamma(1000), Beta(0.95, 0.04), Beta(1), 0, 0).measures
+    for share, cases in (hiv.values(), resistant.values()):
+        assert share.by_taylor().hi < 1 < cases.by_taylor().lo
+    relapses = resistant_incidence(Gamma(1), Beta(0.5, 0.1), Beta(1), 1, 0, 2).measures
+    assert relapses["resistant_share"].draws.max() == 1
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        lambda x: 100 + np.maximum(x, 9) - 3 * np.minimum(x, 9) + 3 * 9,
+        lambda x: 100 + np.clip(x, 9.5, 10.5),
+    ],
+    ids=["mean", "sd"],
+)
+def test_the_series_is_refused_if_either_moment_strays(formula):
+    assert Derived(formula, Gamma(10, 1)).by_taylor() is None
+
+
+def test_an_exact_input_keeps_its_value_by_the_series():
+    assert Derived.given(Gamma(5)).by_taylor() == pytest.approx((5, 5, 5))
+
+
+def test_two_areas_with_no_resistance_pool_to_their_combined_sample():
+    found = pooled_resistance(np.zeros(2), np.full(2, 20), np.ones(2))
+    assert found.hi == pytest.approx(stats.binomtest(0, 40).proportion_ci().high)
+
+
+def test_the_ensemble_needs_two_densities_with_peaks():
+    vague = Beta.from_shapes(1.5, 100)
+    assert ensemble(vague, vague).shapes == pytest.approx((2, 199))
+    assert ensemble(vague, Beta(0.01)) is None
