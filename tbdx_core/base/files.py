@@ -8,7 +8,7 @@ import uuid
 from collections.abc import Callable
 from pathlib import Path
 
-from tbdx_core.base.errors import StoreError
+from tbdx_core.base.errors import InputError, StoreError
 from tbdx_core.base.messages import (
     say,
 )
@@ -40,6 +40,17 @@ def write_atomically(path: Path, content: bytes) -> None:
         raise StoreError(
             say("Cannot write {path}: {reason}.", path=path, reason=error.strerror)
         ) from error
+
+
+def first_bytes(path: Path, most: int) -> bytes:
+    """Of a user's file, so that one that is too large is refused without being read."""
+    try:
+        with path.open("rb") as file:
+            return file.read(most)
+    except OSError as error:
+        raise InputError(
+            say("Cannot read {path}: {reason}.", path=path, reason=error.strerror)
+        ) from None
 
 
 def checksum(content: bytes) -> str:

@@ -1,5 +1,6 @@
 """A user's own map, tried as a new user would."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.boundaries import district_table, geojson, shapefile_parts, zipped
@@ -50,3 +51,14 @@ def test_from_boundaries_to_a_map_that_is_corrected_clicked_and_saved(visit, tmp
     areas(visitor).first.click()
     visitor.page.wait_for_url("**/country*")
     expect(visitor.settle().headline).to_contain_text(name)
+
+
+@pytest.mark.slow
+def test_kadunas_table_and_nigerias_boundaries_need_no_matching(visit, shared):
+    folder = shared / "data/subnational"
+    table, boundaries = "kaduna_lga_quarterly_2019_2023.csv", "nigeria_lga_boundaries.zip"
+    visitor = bring(visit("your_data"), folder / table, folder / boundaries)
+    expect(visitor.main).to_contain_text("23 of 23 areas have a shape")
+    expect(areas(visitor.click("See the map"))).to_have_count(23)
+    visitor.page.reload()
+    expect(areas(visitor)).to_have_count(23)

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from tbdx_core.diagnosis.commands import options
 from tbdx_core.display.console import note, print_table
@@ -16,11 +16,27 @@ def check(
     level: options.LevelName = None,
     sheet: options.SheetName = None,
     strict_blanks: options.StrictBlanks = False,
+    boundaries: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="GeoJSON or a zipped shapefile. Each area's shape is named in `boundary`.",
+        ),
+    ] = None,
 ) -> None:
     """Print a table as it is read, as CSV. How it was read goes to standard error."""
     from tbdx_core.diagnosis.analysis.uploads import table_as_read
 
     dataset, notes = options.load_dataset(file, year, columns, strict_blanks, sheet, level)
+    table = table_as_read(dataset).assign(boundary="")
+    if boundaries:
+        from tbdx_core.diagnosis.inputs.boundaries.own_map import OwnMap
+        from tbdx_core.diagnosis.reports import boundaries as reports
+
+        own_map = OwnMap.open(boundaries)
+        matches = own_map.matches(dataset)
+        table["boundary"] = reports.table(matches, dataset)["boundary"]
+        notes += reports.account(own_map, matches, dataset)
     for text in notes:
         note(text)
-    print_table(table_as_read(dataset))
+    print_table(table)

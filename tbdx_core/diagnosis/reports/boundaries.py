@@ -52,7 +52,14 @@ def without_shapes(codes: Sequence[str], data: Dataset, most: int = _NAMED) -> M
     )
 
 
-def near_matches(matches: Matches, data: Dataset) -> list[Message]:
+def account(own_map: OwnMap, matches: Matches, data: Dataset) -> list[Text]:
+    """All that the page says, for the command line."""
+    doubts = [UNCONVINCING] if matches.places and not matches.is_convincing else []
+    found = [summary(own_map, matches), *notes(own_map, matches, data)]
+    return [*found, *doubts, *_near_matches(matches, data)]
+
+
+def _near_matches(matches: Matches, data: Dataset) -> list[Message]:
     return [
         say(
             "{area!r} may be the shape {shapes}. If so, give them the same name.",

@@ -104,3 +104,21 @@ def test_boundaries_of_other_places_draw_no_map(monkeypatch):
     page = Page("overview", mapped(table, geojson()), monkeypatch)
     assert "own map" not in page.charts
     assert "do not fit these areas" in page.html
+
+
+def test_the_map_and_its_corrections_follow_a_change_of_level():
+    districts = choosing(mapped(MISSPELT, dhis2_export()), "Hiltopp", (6,))
+    provinces = saved.reopen(saved.save(districts.with_level(districts.upload.levels[0].name)))
+    assert matches(provinces).places == {"North": (0,), "South": (1,)}
+    assert matches(provinces.with_level(districts.upload.level)).places == matches(districts).places
+
+
+def test_check_shows_the_matches_and_only_suggests_a_near_one(tbdx, tmp_path):
+    (table := tmp_path / "table.csv").write_bytes(MISSPELT)
+    (shapes := tmp_path / "areas.geojson").write_bytes(geojson())
+    result = tbdx("check", table, "--boundaries", shapes)
+    found = result.table.set_index("area")["boundary"]
+    assert found[["Central (South)", "Hiltopp"]].tolist() == ["Central (South)", ""]
+    assert "7 of 8 areas have a shape" in result.err
+    assert "'Hiltopp' may be the shape 'Hilltop'" in result.err
+    assert "Cannot read" in tbdx("check", table, "--boundaries", tmp_path / "absent").err

@@ -6,16 +6,22 @@ import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import shapely
 
 from tbdx_core.base.errors import InputError
+from tbdx_core.base.files import first_bytes
 from tbdx_core.base.messages import from_stored, say, to_stored
 from tbdx_core.diagnosis.inputs.boundaries.gazetteer import Place
 from tbdx_core.diagnosis.inputs.boundaries.layers import Boundaries, Layer
 from tbdx_core.diagnosis.inputs.boundaries.matching import Matches, NamedArea, NameSource, match
-from tbdx_core.diagnosis.inputs.boundaries.reading import LARGEST_UNZIPPED_MB, read_boundaries
+from tbdx_core.diagnosis.inputs.boundaries.reading import (
+    LARGEST_BOUNDARIES_MB,
+    LARGEST_UNZIPPED_MB,
+    read_boundaries,
+)
 from tbdx_core.diagnosis.inputs.dataset import Dataset
 
 LARGEST_SAVED_MB = 25  # so that a saved analysis is small enough to upload again
@@ -53,6 +59,10 @@ class OwnMap:
                 )
             )
         return own_map
+
+    @classmethod
+    def open(cls, path: Path) -> "OwnMap":
+        return cls.read(path.name, first_bytes(path, LARGEST_BOUNDARIES_MB * 2**20 + 1))
 
     def matches(self, data: Dataset) -> Matches:
         if given := self._given(data):
