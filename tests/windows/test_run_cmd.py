@@ -9,7 +9,8 @@ from tests.support.resources import ROOT
 from tests.support.wine import Window
 
 STAND_INS = {
-    "venv.py": "import shutil, sys; shutil.copytree(sys.prefix, sys.argv[1] + '/Scripts')",
+    "venv.py": "import shutil, sys; "  # by copyfile, as Wine lacks the CopyFile2 behind copy2
+    "shutil.copytree(sys.prefix, sys.argv[1] + '/Scripts', copy_function=shutil.copyfile)",
     "pip.py": "import sys; print('pip', *sys.argv[4:-1])",
     "tbdx_core.py": "import sys; print('tbdx', sys.argv[1:]); sys.exit(len(sys.argv[1:]))",
 }
@@ -31,7 +32,7 @@ def test_it_installs_only_when_needed_and_passes_arguments_on(wine, clone, bare_
 
     def run(*arguments):
         result = wine.run(clone / "run.cmd", *arguments, WINEPATH=wine.path(python))
-        lines = result.stdout.decode().splitlines()
+        lines = result.stdout.decode(errors="replace").splitlines()
         return result.returncode, [line for line in lines if line.startswith(("pip", "tbdx"))]
 
     installing = ["pip --requirement", "pip --no-deps --editable"]
