@@ -13,7 +13,7 @@ PREVALENCE = "Prevalence among people evaluated"
 
 class Client:
     def __init__(self, server: Server, page: str, query: str = "") -> None:
-        address = f"ws://127.0.0.1:{server.port}/_stcore/stream"
+        address = server.url.replace("http", "ws") + "/_stcore/stream"
         self._socket = connect(address, origin=server.url, max_size=None, proxy=None)
         self._page, self._query = page, query
         self._sliders: dict[str, str] = {}
@@ -26,6 +26,10 @@ class Client:
         """Returns the seconds until the server has sent the whole page."""
         self._values[self._sliders[label]] = value
         return self._run()
+
+    def go_to(self, page: str) -> None:
+        self._page = page
+        self._run()
 
     def close(self) -> None:
         self._socket.close()

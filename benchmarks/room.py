@@ -1,8 +1,12 @@
-"""Twenty visitors on loopback, each moving a slider every few seconds, while Stan fits run."""
+"""Twenty visitors on loopback, each moving a slider every few seconds, while Stan fits run.
+
+They speak all the languages, and one in three has districts of their own.
+"""
 
 import html
 import itertools
 import random
+import re
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -11,14 +15,24 @@ from dataclasses import asdict, replace
 import numpy as np
 import psutil
 
-from benchmarks.client import PREVALENCE, Client
+from benchmarks.client import Client
 from benchmarks.timing import report
+from benchmarks.uploading import UploadingClient
+from tbdx_core.base import language
 from tbdx_core.diagnosis.analysis.fit_task import TASK
 from tbdx_core.diagnosis.analysis.fresh_fits import fit_request
+from tbdx_core.diagnosis.analysis.saved import save
 from tbdx_core.diagnosis.analysis.settings import Settings
+from tbdx_core.diagnosis.analysis.uploads import read_upload
+from tbdx_core.diagnosis.analysis.view import View
+from tbdx_core.diagnosis.inputs.own.examples import invented_example
+from tbdx_core.diagnosis.model.priors import PREVALENCE
+from tbdx_core.diagnosis.model.scenarios import PRESETS
+from tbdx_core.diagnosis.reports.sentences import prevalence_caveat
 from tbdx_core.diagnosis.store.precomputed import shipped
 from tbdx_core.jobs.job import State
 from tbdx_core.jobs.runner import Runner
+from tbdx_core.tables.reading import frame_sheet
 from tests.support.dashboard import Server
 
 VISITORS, SECONDS, PAUSE = 20, 120, (2, 6)
@@ -26,19 +40,42 @@ PAGES = ("", "country", "scenarios", "error_rates")
 
 
 def visit(server: Server, number: int, until: float) -> list[float]:
-    """Each visitor has its own country, and checks that it is always shown its own settings."""
+    """Each visitor has its own area, and checks that it is always shown its own settings."""
+    language.adopt(code := language.available()[number // len(PAGES) % len(language.available())])
     data, rng, waits = shipped().dataset(), random.Random(number), []
-    area = data.areas.index[5 * number]
-    client = Client(server, PAGES[number % len(PAGES)], f"area={area}&scenario=full-rdt")
+    page, link = PAGES[number % len(PAGES)], f"scenario=full-rdt&language={code}"
+    if number % 3:
+        area = data.areas.index[5 * number]
+        client, name = Client(server, page, f"area={area}&{link}"), str(data.label(area))
+    else:
+        client = _with_districts(server, name := f"Town of visitor {number:02}", page, link)
     while time.time() < until:
         time.sleep(rng.uniform(*PAUSE))
         prevalence = rng.randint(5, 40)
-        waits.append(client.move(PREVALENCE, prevalence))
+        waits.append(client.move(str(PREVALENCE.label), prevalence))
         text = html.unescape(client.text)
-        assert f"In {data.name(area)}" in text
-        assert f"that {prevalence}% of the people evaluated" in text
+        assert name in text
+        assert set(re.findall(r"Town of visitor \d+", text)) <= {name}
+        assert str(prevalence_caveat(Settings(data, prevalence / 100))) in text
     client.close()
     return waits
+
+
+def _with_districts(server: Server, name: str, page: str, link: str) -> Client:
+    table = invented_example().replace("Example City", name)
+    view = View.published().with_upload(read_upload([frame_sheet(table)])).opening(name)
+    client = UploadingClient(server, link)
+    client.upload(save(view.with_levers(PRESETS["full-rdt"].levers)), place=-1)
+    client.go_to(page)
+    return client
+
+
+def _shared_server(folder: str) -> Server:
+    """Still on loopback, but not on the one address at which everyone is the same visitor."""
+    server = Server(folder)
+    server.command += ["--host", "127.0.0.2"]
+    server.url = server.url.replace("127.0.0.1", "127.0.0.2")
+    return server
 
 
 def keep_fitting(server: Server, until: float) -> int:
@@ -60,7 +97,7 @@ def keep_fitting(server: Server, until: float) -> int:
 def main() -> None:
     with (
         tempfile.TemporaryDirectory() as folder,
-        Server(folder) as server,
+        _shared_server(folder) as server,
         ThreadPoolExecutor(VISITORS + 1) as pool,
     ):
         until, memory = time.time() + SECONDS, []

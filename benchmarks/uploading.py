@@ -13,12 +13,12 @@ _BOUNDARY = "between-the-parts"
 
 
 class UploadingClient(Client):
-    def __init__(self, server: Server) -> None:
-        self._port = server.port
-        super().__init__(server, "your_data")
+    def __init__(self, server: Server, query: str = "") -> None:
+        self._address = server.url.removeprefix("http://")
+        super().__init__(server, "your_data", query)
 
-    def upload(self, content: bytes) -> None:
-        """To the page's first uploader, as Streamlit's own script would."""
+    def upload(self, content: bytes, place: int = 0) -> None:
+        """To one of the page's uploaders, as Streamlit's own script would."""
         asking = BackMsg()
         asking.file_urls_request.session_id = self.session_id
         asking.file_urls_request.file_names.append("table.csv")
@@ -31,14 +31,14 @@ class UploadingClient(Client):
         self._put(urls.upload_url, content)
 
         request = BackMsg()
-        uploader = request.rerun_script.widget_states.widgets.add(id=self.uploaders[0])
+        uploader = request.rerun_script.widget_states.widgets.add(id=self.uploaders[place])
         uploader.file_uploader_state_value.uploaded_file_info.add(
             name="table.csv", size=len(content), file_id=urls.file_id, file_urls=urls
         )
         self._run(request)
 
     def _put(self, path: str, content: bytes) -> None:
-        server = http.client.HTTPConnection("127.0.0.1", self._port)
+        server = http.client.HTTPConnection(self._address)
         server.request("GET", "/_stcore/health")
         with server.getresponse() as health:
             token = SimpleCookie(health.headers["Set-Cookie"])["_streamlit_xsrf"].value
