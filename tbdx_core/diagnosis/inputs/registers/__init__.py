@@ -1,0 +1,1 @@
+"""From a row for each patient to a table of counts: `finding`, then `tally`, then `counting`."""
