@@ -6,6 +6,7 @@ import sys
 NAMES = (
     "models",
     "uploads",
+    "registers",
     "learned",
     "startup",
     "latency",

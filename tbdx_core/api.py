@@ -8,13 +8,14 @@ import pandas as pd
 
 from tbdx_core.diagnosis.analysis.costs import Costs
 from tbdx_core.diagnosis.analysis.rates import checked_setting, point_rates
+from tbdx_core.diagnosis.analysis.registers import RegisterRequest, read_table_or_register
 from tbdx_core.diagnosis.analysis.resources import requested_with_resources
 from tbdx_core.diagnosis.analysis.settings import Settings
 from tbdx_core.diagnosis.analysis.uploads import dataset_for
 from tbdx_core.diagnosis.model.closed_form import PAPER_SENSITIVITY, PAPER_SPECIFICITY
 from tbdx_core.diagnosis.model.prevalence import BASE_CASE
 from tbdx_core.diagnosis.model.refit import DEFAULT_SEED
-from tbdx_core.tables.reading import frame_sheet, read_file
+from tbdx_core.tables.reading import frame_sheet
 
 
 def estimate(
@@ -30,6 +31,8 @@ def estimate(
     change: bool = False,
     columns: Mapping[str, str | Sequence[str]] | None = None,
     level: str | None = None,
+    codes: Iterable[str] = (),
+    ages: str | None = None,
     strict_blanks: bool = False,
     seed: int = DEFAULT_SEED,
     form: str | None = None,
@@ -54,6 +57,8 @@ def estimate(
         change: Give the scenario's change from today instead.
         columns: Headers in `data` for the fields that aren't recognised.
         level: The header of the kind of place in `data` to add up to. By default, the smallest.
+        codes: For a register of patients: corrections, each as "COLUMN:VALUE=MEANING".
+        ages: For a register of patients: those to count, such as "15+".
         strict_blanks: Leave out an area with any blank count, as the paper does.
         seed: For the instant refit and for pooling.
         form: For a learned prevalence: "fixed", "spectrum" or "diluted". By default, all three.
@@ -68,9 +73,12 @@ def estimate(
     if isinstance(data, pd.DataFrame):
         sheets = [frame_sheet(data.reset_index() if any(data.index.names) else data)]
     else:
-        sheets = read_file(Path(data)) if data else []
+        sheets = read_table_or_register(Path(data)) if data else []
     chosen = {field: _listed(headers) for field, headers in (columns or {}).items()}
-    dataset, notes = dataset_for(sheets or None, year, chosen, strict_blanks, level=level)
+    request = RegisterRequest(_listed(codes), ages)
+    dataset, notes = dataset_for(
+        sheets or None, year, chosen, strict_blanks, level=level, request=request
+    )
     settings = Settings.of(dataset, prevalence, spec, assumptions, scenario, levers, seed)
     codes = [dataset.find(area) for area in _listed(areas)]
     counts = "/".join(map(str, audit)) if isinstance(audit, tuple | list) else audit

@@ -25,6 +25,7 @@ _OTHER_SCRIPTS = {
     "cp949": "Windows-949",
     **{f"cp{page}": f"Windows-{page}" for page in (874, 1251, 1253, 1255, 1256)},
 }
+_ENOUGH_TO_JUDGE = 2**20  # bytes
 _GBK_LATIN = re.compile(rb"\xa8[\xa1-\xba]|\xa1[\xa1\xaa\xae-\xb1]")  # accents, dashes and quotes
 _GBK_USUAL = re.compile(rb"[\xa1\xa3\xa8\xb0-\xd7][\xa1-\xfe]")  # those, and common characters
 
@@ -40,7 +41,7 @@ def decode(content: bytes) -> tuple[str, list[Text]]:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         # Text that is UTF-8 but for a few bytes would be garbled throughout by any other reading.
-        lenient = content.decode("utf-8", "replace")
+        lenient = content[: error.start + _ENOUGH_TO_JUDGE].decode("utf-8", "replace")
         if encoding or len(re.findall(r"[^\x00-\x7f]", lenient)) > 2 * lenient.count("\ufffd"):
             line = content.count(b"\n", 0, error.start) + 1
             raise InputError(
@@ -68,9 +69,11 @@ def decode_legacy(content: bytes) -> tuple[str, str]:
         return content.decode(codec, "replace"), _OTHER_SCRIPTS.get(codec, codec)
     # For Western text, detection by statistics does worse on a short list of place names than
     # asking which reading gives the usual accents.
-    readings = {name: content.decode(codec, "replace") for codec, name in _WESTERN.items()}
-    name = max(readings, key=lambda name: len(_USUAL_ACCENTS.findall(readings[name][:200_000])))
-    return readings[name], name
+    start = content[:200_000]
+    codec = max(
+        _WESTERN, key=lambda each: len(_USUAL_ACCENTS.findall(start.decode(each, "replace")))
+    )
+    return content.decode(codec, "replace"), _WESTERN[codec]
 
 
 def _other_script(content: bytes) -> str | None:

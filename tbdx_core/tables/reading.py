@@ -16,23 +16,33 @@ from tbdx_core.tables.sheet import RowsOnDemand, Sheet, as_cell
 
 LARGEST_FILE_MB = 50
 _SEPARATORS = ("\t", ";", "|", ",")  # the likelier a mark is inside a cell, the later it comes
+_PIECE = 2**20
+_LINE_END = re.compile(r"\r\n?|\n")
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-def read_file(path: Path) -> list[Sheet]:
+def read_file(path: Path, largest_mb: int = LARGEST_FILE_MB) -> list[Sheet]:
     try:
         with path.open("rb") as file:
-            return read_sheets(file.read(LARGEST_FILE_MB * 2**20 + 1))
+            return read_sheets(file.read(largest_mb * 2**20 + 1), largest_mb)
     except OSError as error:
         raise InputError(
             say("Cannot read {path}: {reason}.", path=path, reason=error.strerror)
         ) from None
 
 
-def read_sheets(content: bytes) -> list[Sheet]:
+def read_start(path: Path) -> list[Sheet]:
+    """The first lines of a text file, by which to judge whether the rest is worth reading."""
+    with path.open("rb") as file:
+        start = file.read(_PIECE)
+    end = max(start.rfind(b"\n"), start.rfind(b"\r"), 0)
+    return read_sheets(start[: end - end % 2 if b"\0" in start else end])  # UTF-16 comes in pairs
+
+
+def read_sheets(content: bytes, largest_mb: int = LARGEST_FILE_MB) -> list[Sheet]:
     """The kind of file is told from its content, since names such as `.xls` often mislead."""
-    if len(content) > LARGEST_FILE_MB * 2**20:
-        raise InputError(say("The file is over the limit of {limit} MB.", limit=LARGEST_FILE_MB))
+    if len(content) > largest_mb * 2**20:
+        raise InputError(say("The file is over the limit of {limit} MB.", limit=largest_mb))
     if content.startswith(_WORKBOOK_SIGNATURES):
         from tbdx_core.tables.workbook import read_workbook  # only workbooks need its libraries
 
@@ -55,7 +65,7 @@ def _read_text(text: str, notes: list[Text]) -> Sheet:
     if declared:
         text = text[declared.end() :]
     separator = declared[1] if declared else _likeliest_separator(text)
-    return Sheet("", RowsOnDemand(lambda: _rows(text, separator)), tuple(notes))
+    return Sheet("", RowsOnDemand(lambda: _rows(text, separator), text.count("\n")), tuple(notes))
 
 
 def _rows(text: str, separator: str) -> Iterator[list[str]]:
@@ -68,8 +78,18 @@ def _rows(text: str, separator: str) -> Iterator[list[str]]:
         yield row
 
 
+def _lines(text: str) -> Iterator[str]:
+    """In pieces, since a StringIO takes four bytes for each character."""
+    start = 0
+    while start < len(text):
+        line_end = _LINE_END.search(text, start + _PIECE)
+        end = line_end.end() if line_end else len(text)
+        yield from io.StringIO(text[start:end], newline=None)
+        start = end
+
+
 def _split(text: str, separator: str) -> Iterator[list[str]]:
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(_lines(text), delimiter=separator, skipinitialspace=True)
     try:
         yield from reader
     except csv.Error:

@@ -38,7 +38,8 @@ class Sheet:
 class RowsOnDemand:
     """Rows that are read only as far as they are asked for, so a vast file is refused quickly."""
 
-    def __init__(self, untidied: Callable[[], Iterator[list[str]]]) -> None:
+    def __init__(self, untidied: Callable[[], Iterator[list[str]]], lines: int) -> None:
+        self.lines = lines  # roughly the number of rows, for a progress bar
         self.untidied = untidied  # every row afresh, for a reader that need not keep them
         self._unread: Iterator[list[Cell]] = ([*map(tidy, row)] for row in untidied())
         self._read: list[list[Cell]] = []

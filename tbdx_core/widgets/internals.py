@@ -28,6 +28,12 @@ def uploaded_bytes(session: str) -> int:
     return 0
 
 
+def drop_upload(file: object) -> None:
+    """If this stops working, the file stays in memory until its session ends."""
+    with contextlib.suppress(AttributeError, RuntimeError):
+        _server().uploaded_file_mgr.remove_file(session_id(), file.file_id)  # type: ignore[attr-defined]
+
+
 def is_connected(session: str) -> bool:
     with contextlib.suppress(AttributeError):
         return _server().is_active_session(session)

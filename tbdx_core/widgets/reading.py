@@ -3,9 +3,12 @@
 from collections.abc import Callable
 from typing import TypeVar
 
+import streamlit as st
+
 from tbdx_core.base.files import checksum
 from tbdx_core.tables.reading import read_sheets
 from tbdx_core.tables.sheet import Sheet
+from tbdx_core.widgets import internals
 from tbdx_core.widgets.tab import this_tab
 
 Value = TypeVar("Value")
@@ -24,3 +27,19 @@ def sheets_in(content: bytes) -> tuple[str, list[Sheet]]:
     """With a key that stands for this content."""
     key = checksum(content)
     return key, remembered("sheets", key, lambda: read_sheets(content))
+
+
+def forget_readings() -> None:
+    this_tab().remembered.clear()
+
+
+def entry_key(entry: str) -> str:
+    """For a file uploader or a text box that `empty_entry` can replace with an empty one."""
+    times = st.session_state.get(f"emptied-{entry}", 0)
+    return f"{entry}-{times}" if times else entry
+
+
+def empty_entry(entry: str) -> None:
+    """Lets go of what was uploaded or pasted, on the server and, from the next run, on screen."""
+    internals.drop_upload(st.session_state.pop(entry_key(entry), None))
+    st.session_state[f"emptied-{entry}"] = st.session_state.get(f"emptied-{entry}", 0) + 1

@@ -4,6 +4,13 @@ import pandas as pd
 
 from tbdx_core.base.errors import InputError
 from tbdx_core.base.messages import Text, in_english, joined, say
+from tbdx_core.diagnosis.analysis.registers import (
+    AS_RECOGNISED,
+    RegisterRequest,
+    leaving_no_cells,
+    read_register,
+    sort_sheets,
+)
 from tbdx_core.diagnosis.inputs import who
 from tbdx_core.diagnosis.inputs.dataset import Dataset
 from tbdx_core.diagnosis.inputs.flags import Flag
@@ -16,6 +23,10 @@ from tbdx_core.diagnosis.inputs.own.working import Working
 from tbdx_core.diagnosis.store.precomputed import shipped
 from tbdx_core.tables.sheet import Sheet
 
+_ONLY_FOR_REGISTERS = say(
+    "Codes and ages can be chosen only for a register with a row for each patient."
+)
+
 
 def read_upload(
     sheets: list[Sheet],
@@ -24,19 +35,33 @@ def read_upload(
     sheet: str | None = None,
     level: str | None = None,
 ) -> Upload:
-    return _reading(sheets, columns or {}, strict_blanks, sheet, level).upload
+    return _reading(sheets, columns or {}, strict_blanks, sheet, level, AS_RECOGNISED)[0].upload
 
 
 def _reading(
-    sheets: list[Sheet], columns: Choices, strict_blanks: bool, sheet: str | None, level: str | None
-) -> Reading:
+    sheets: list[Sheet],
+    columns: Choices,
+    strict_blanks: bool,
+    sheet: str | None,
+    level: str | None,
+    request: RegisterRequest,
+) -> tuple[Reading, list[Text]]:
+    """With sentences on how its patients were counted, if it is a register."""
+    with leaving_no_cells():
+        named = [each for each in sheets if each.name == sheet] or sheets
+        registers, tables = ([], sheets) if who.is_who_file(sheets) else sort_sheets(named, columns)
+        if registers and sheet in (None, named[0].name):
+            return read_register(registers, columns, level, request)
+    if request:
+        raise InputError(_ONLY_FOR_REGISTERS)
     if who.is_who_file(sheets):
         if columns or level:
             raise InputError(
                 say("This is WHO's notification file, whose columns need no matching.")
             )
-        return Reading(Working(), _who_countries(sheets, strict_blanks))
-    return read_table(find_table(sheets, columns, sheet), columns, strict_blanks, level)
+        return Reading(Working(), _who_countries(sheets, strict_blanks)), []
+    table = find_table(sheets if sheet else tables, columns, sheet)
+    return read_table(table, columns, strict_blanks, level), []
 
 
 def _who_countries(sheets: list[Sheet], strict_blanks: bool) -> Upload:
@@ -61,14 +86,17 @@ def dataset_for(
     strict_blanks: bool,
     sheet: str | None = None,
     level: str | None = None,
+    request: RegisterRequest = AS_RECOGNISED,
 ) -> tuple[Dataset, tuple[Text, ...]]:
     """One year of a file, or of WHO's shipped data, with notes on how it was read."""
     if sheets is not None:
-        reading = _reading(sheets, columns, strict_blanks, sheet, level)
+        reading, counting = _reading(sheets, columns, strict_blanks, sheet, level, request)
         upload = reading.upload
         # A script that asks for the latest year must not be given an earlier one in its place.
         dataset = upload.dataset(year or max([upload.dataset().year or 0, *upload.refused]) or None)
-        return dataset, (*reading.working.sentences(dataset.year), *upload.notes)
+        return dataset, (*(counting or reading.working.sentences(dataset.year)), *upload.notes)
+    if request:
+        raise InputError(_ONLY_FOR_REGISTERS)
     if columns or sheet or level:
         raise InputError(
             say("Columns and sheets can be chosen only for a file, and none was given.")

@@ -27,6 +27,8 @@ def brief(
     levers: options.Levers = None,
     columns: options.Columns = None,
     level: options.LevelName = None,
+    register_codes: options.RegisterCodes = None,
+    ages: options.Ages = None,
     sheet: options.SheetName = None,
     strict_blanks: options.StrictBlanks = False,
     seed: options.Seed = DEFAULT_SEED,
@@ -48,7 +50,9 @@ def brief(
             )
         )
     priced = Costs.of(options.named_values("--cost", costs), currency)
-    dataset, notes = options.load_dataset(file, year, columns, strict_blanks, sheet, level)
+    dataset, notes = options.load_dataset(
+        file, year, columns, strict_blanks, sheet, level, codes=register_codes, ages=ages
+    )
     settings = options.settings_for(dataset, prevalence, spec, assumptions, scenario, levers, seed)
     code = dataset.find(area)
     view = View(settings.learning(form, audit, [code]), code, costs=priced)

@@ -10,10 +10,12 @@ from tbdx_core.display.console import note, print_table
 
 
 def check(
-    file: Annotated[Path, Argument(help="Your own table, or WHO's notification file.")],
+    file: Annotated[Path, Argument(help="Your own table or register, or WHO's notification file.")],
     year: options.Year = None,
     columns: options.Columns = None,
     level: options.LevelName = None,
+    register_codes: options.RegisterCodes = None,
+    ages: options.Ages = None,
     sheet: options.SheetName = None,
     strict_blanks: options.StrictBlanks = False,
     boundaries: Annotated[
@@ -27,7 +29,9 @@ def check(
     """Print a table as it is read, as CSV. How it was read goes to standard error."""
     from tbdx_core.diagnosis.analysis.uploads import table_as_read
 
-    dataset, notes = options.load_dataset(file, year, columns, strict_blanks, sheet, level)
+    dataset, notes = options.load_dataset(
+        file, year, columns, strict_blanks, sheet, level, codes=register_codes, ages=ages
+    )
     table = table_as_read(dataset).assign(boundary="")
     if boundaries:
         from tbdx_core.diagnosis.inputs.boundaries.own_map import OwnMap

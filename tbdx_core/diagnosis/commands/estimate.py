@@ -16,7 +16,9 @@ from tbdx_core.display.console import progress_bar
 def estimate(
     file: Annotated[
         Path | None,
-        Argument(help="Your own table, or WHO's notification file.", show_default=False),
+        Argument(
+            help="Your own table or register, or WHO's notification file.", show_default=False
+        ),
     ] = None,
     year: options.Year = None,
     area: Annotated[
@@ -30,6 +32,8 @@ def estimate(
     change: options.Change = False,
     columns: options.Columns = None,
     level: options.LevelName = None,
+    register_codes: options.RegisterCodes = None,
+    ages: options.Ages = None,
     sheet: options.SheetName = None,
     strict_blanks: options.StrictBlanks = False,
     seed: options.Seed = DEFAULT_SEED,
@@ -50,7 +54,9 @@ def estimate(
     from tbdx_core.diagnosis.reports.two_answers import OURS, set_aside
 
     priced = Costs.of(options.named_values("--cost", costs), currency)
-    dataset, notes = options.load_dataset(file, year, columns, strict_blanks, sheet, level)
+    dataset, notes = options.load_dataset(
+        file, year, columns, strict_blanks, sheet, level, codes=register_codes, ages=ages
+    )
     settings = options.settings_for(dataset, prevalence, spec, assumptions, scenario, levers, seed)
     codes = [dataset.find(name) for name in area or ()]
     settings = settings.learning(form, audit, codes)

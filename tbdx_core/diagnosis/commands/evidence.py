@@ -29,6 +29,8 @@ def prcc(
     assumptions: options.Assumptions = None,
     columns: options.Columns = None,
     level: options.LevelName = None,
+    register_codes: options.RegisterCodes = None,
+    ages: options.Ages = None,
     seed: options.Seed = DEFAULT_SEED,
     form: options.FormName = None,
     audit: options.AuditCounts = None,
@@ -39,7 +41,9 @@ def prcc(
     for name in measures or ():
         if name not in PAPERS_MEASURES:
             raise unknown(say("Unknown measure {given!r}."), name, PAPERS_MEASURES)
-    dataset, notes = options.load_dataset(file, year, columns, level=level)
+    dataset, notes = options.load_dataset(
+        file, year, columns, level=level, codes=register_codes, ages=ages
+    )
     settings = options.settings_for(dataset, prevalence, spec, assumptions, None, None, seed)
     code = dataset.find(area)
     settings = settings.learning(form, audit, [code])

@@ -25,6 +25,8 @@ def fit(
     change: options.Change = False,
     columns: options.Columns = None,
     level: options.LevelName = None,
+    register_codes: options.RegisterCodes = None,
+    ages: options.Ages = None,
     sheet: options.SheetName = None,
     strict_blanks: options.StrictBlanks = False,
     seed: options.Seed = DEFAULT_SEED,
@@ -35,7 +37,9 @@ def fit(
     from tbdx_core.diagnosis.analysis.fresh_fits import fit_request, settings_of
     from tbdx_core.diagnosis.analysis.tables import requested_table
 
-    dataset, notes = options.load_dataset(file, year, columns, strict_blanks, sheet, level)
+    dataset, notes = options.load_dataset(
+        file, year, columns, strict_blanks, sheet, level, codes=register_codes, ages=ages
+    )
     settings = options.settings_for(dataset, prevalence, spec, assumptions, scenario, levers, seed)
     request = fit_request(settings, dataset.find(area), engine=engine)
     with progress_bar() as report:

@@ -1,5 +1,7 @@
 """Options that several commands share, and the settings that they add up to."""
 
+import contextlib
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,6 +12,7 @@ from tbdx_core.base.messages import Text, say
 from tbdx_core.diagnosis.model.priors import ASSUMPTIONS, PREVALENCE, SPECIFICATIONS
 from tbdx_core.diagnosis.model.scenarios import LEVERS, PRESETS
 from tbdx_core.diagnosis.model.spectrum import FORMS, MIXTURE
+from tbdx_core.display.console import progress_bar
 
 if TYPE_CHECKING:
     from tbdx_core.diagnosis.analysis.settings import Settings
@@ -65,7 +68,9 @@ UnitCosts = Annotated[
 Currency = Annotated[str | None, Option(help="The name of the currency that the costs are in.")]
 Change = Annotated[bool, Option("--change", help="Print the scenario's change from today instead.")]
 Seed = Annotated[int, Option(help="For all random numbers.")]
-File = Annotated[Path | None, Option(help="Your own table, or WHO's notification file.")]
+File = Annotated[
+    Path | None, Option(help="Your own table or register, or WHO's notification file.")
+]
 EngineName = Annotated[
     str | None,
     Option("--engine", metavar="cmdstan|embedded", help="By default, CmdStan if it is found."),
@@ -80,6 +85,14 @@ Columns = Annotated[
 ]
 LevelName = Annotated[
     str | None, Option("--level", metavar="HEADER", help="Add areas up to this kind of place.")
+]
+RegisterCodes = Annotated[
+    list[str] | None,
+    Option("--code", metavar="COLUMN:VALUE=MEANING", help="Say what a code in a register means."),
+]
+Ages = Annotated[
+    str | None,
+    Option(metavar="15+", help="Count only a register's patients of these ages: 15+ or 0-14, say."),
 ]
 SheetName = Annotated[str | None, Option("--sheet", help="The sheet of a workbook to read.")]
 StrictBlanks = Annotated[
@@ -108,17 +121,20 @@ def load_dataset(
     strict_blanks: bool = False,
     sheet: str | None = None,
     level: str | None = None,
+    codes: list[str] | None = None,
+    ages: str | None = None,
 ) -> tuple["Dataset", list[Text]]:
     """The data to analyse, with notes on what was left out or assumed."""
+    from tbdx_core.diagnosis.analysis.registers import RegisterRequest, read_table_or_register
     from tbdx_core.diagnosis.analysis.uploads import coverage_notes, dataset_for
-    from tbdx_core.tables.reading import read_file
 
     chosen: dict[str, list[str]] = {}
     for field, header in pairs("--column", columns):
         chosen.setdefault(field, []).extend([header] if header else [])
-    dataset, notes = dataset_for(
-        read_file(file) if file else None, year, chosen, strict_blanks, sheet, level
-    )
+    sheets = read_table_or_register(file) if file else None
+    with progress_bar() if file else contextlib.nullcontext(lambda stage, done: None) as report:
+        request = RegisterRequest(codes or (), ages, partial(report, say("Counting patients")))
+        dataset, notes = dataset_for(sheets, year, chosen, strict_blanks, sheet, level, request)
     return dataset, [*notes, *coverage_notes(dataset)]
 
 

@@ -14,19 +14,21 @@ from tbdx_core.diagnosis.analysis.view import View
 from tbdx_core.diagnosis.inputs.own.examples import invented_example, template
 from tbdx_core.diagnosis.inputs.own.fields import REQUIRED
 from tbdx_core.diagnosis.inputs.own.questions import UnsettledError
+from tbdx_core.diagnosis.inputs.own.reader import Reading
 from tbdx_core.diagnosis.inputs.own.upload import Upload, borrowing
 from tbdx_core.diagnosis.inputs.own.working import Working
 from tbdx_core.diagnosis.inputs.who import is_who_file
-from tbdx_core.diagnosis.pages import matching, state
+from tbdx_core.diagnosis.pages import matching, registers, state
 from tbdx_core.diagnosis.store.precomputed import shipped
 from tbdx_core.display.numbers import whole
 from tbdx_core.display.wording import labelling, tr
 from tbdx_core.tables.reading import frame_sheet
 from tbdx_core.tables.sheet import Sheet
 from tbdx_core.widgets import blocks, exhibits, navigation
-from tbdx_core.widgets.reading import remembered, sheets_in
+from tbdx_core.widgets.reading import entry_key, remembered, sheets_in
 
 _PREVIEWED = 12
+_ENTRIES = {"upload": "table-file", "paste": "pasted"}  # the ways by which a register can come
 _WAYS = {
     "upload": say("Upload a file"),
     "paste": say("Paste"),
@@ -48,12 +50,15 @@ def bring() -> None:
     )
     with blocks.reporting_errors():
         if given := ways[way]():
-            _check(*given)
+            _check(*given, _ENTRIES.get(way))
+        elif way in _ENTRIES:
+            registers.show(_ENTRIES[way], _counted_register)
 
 
 def _uploaded() -> tuple[str, list[Sheet]] | None:
     file = st.file_uploader(
-        tr("A CSV or Excel table, a DHIS2 export, or WHO's notification file"), key="table-file"
+        tr("A CSV or Excel table, a DHIS2 export, a patient register, or WHO's notification file"),
+        key=entry_key(_ENTRIES["upload"]),
     )
     with st.container(horizontal=True):
         exhibits.csv_download(template, "template", say("Blank template"))
@@ -64,7 +69,7 @@ def _uploaded() -> tuple[str, list[Sheet]] | None:
 def _pasted() -> tuple[str, list[Sheet]] | None:
     text = st.text_area(
         tr("Copy the cells in Excel, with their headers, and paste them here"),
-        key="pasted",
+        key=entry_key(_ENTRIES["paste"]),
         persist_state="session",
     )
     return sheets_in(text.encode()) if text.strip() else None
@@ -95,13 +100,19 @@ def _example() -> tuple[str, list[Sheet]]:
     return "example", [frame_sheet(invented_example())]
 
 
-def _check(key: str, sheets: list[Sheet]) -> None:
+def _check(key: str, sheets: list[Sheet], entry: str | None) -> None:
     if is_who_file(sheets):
         upload = _who_countries(key, sheets)
         _ready(upload)
         _preview(upload)
-    else:
-        _own_areas(matching.table_in(key, sheets))
+    elif tables := registers.take_in(key, sheets, entry) if entry else sheets:
+        _own_areas(matching.table_in(key, tables))
+
+
+def _counted_register(key: str, reading: Reading) -> None:
+    upload = _offer_to_borrow(_at_chosen_level(reading.upload, key), reading.working)
+    _ready(upload)
+    _preview(upload)
 
 
 def _who_countries(key: str, sheets: list[Sheet]) -> Upload:

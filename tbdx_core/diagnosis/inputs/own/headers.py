@@ -132,8 +132,8 @@ def _candidates(sheet: Sheet) -> Iterator[FoundTable]:
         spanned = rows[top:] if sheet.name else rows[top : bottom + 1]
         width = max(_last_filled(row) + 1 if sheet.name else len(row) for row in spanned)
         if width >= 3:
-            headings = _headings(rows[top : bottom + 1], width)
-            yield FoundTable(sheet, bottom + 1 + _numbers_the_columns(below), headings)
+            headings = headings_in(rows[top : bottom + 1], width)
+            yield FoundTable(sheet, bottom + 1 + numbers_the_columns(below), headings)
 
 
 def _last_filled(row: Row) -> int:
@@ -181,7 +181,7 @@ def _stands_over(upper: Row, lower: Row) -> bool:
     return is_needed or any(map(_says_something, spanning))
 
 
-def _numbers_the_columns(row: Row) -> bool:
+def numbers_the_columns(row: Row) -> bool:
     """`1, 2, 3` or `(a), (b), (c)`, as forms have beneath their headers."""
     marks = [
         re.fullmatch(r"[-(\[]?(\d{1,3}|[A-Za-z])[)\]]?(?: ?[=(].*)?", cell) for cell in row if cell
@@ -191,7 +191,7 @@ def _numbers_the_columns(row: Row) -> bool:
     return is_run and places[0] <= 3
 
 
-def _headings(rows: list[Row], width: int) -> list[Heading]:
+def headings_in(rows: list[Row], width: int) -> list[Heading]:
     """A merged cell has its text in its first column, and ends where any cell above it does."""
     rows = [(row + [""] * width)[:width] for row in rows]
     headings: list[Heading] = []
@@ -222,7 +222,7 @@ def _turned(table: FoundTable) -> FoundTable | None:
     if not {"confirmed", "clinical"} <= subjects or len(rows) > 200:
         return None
     turned = [list(column) for column in zip_longest(*rows, fillvalue="")]
-    headings = _headings([["area", *map(as_text, turned[0][1:])]], len(rows))
+    headings = headings_in([["area", *map(as_text, turned[0][1:])]], len(rows))
     note = say("Each column was read as an area. A row's number in these notes is that column's.")
     return FoundTable(
         Sheet(table.sheet.name, turned, table.sheet.notes), 1, headings, (*table.notes, note)

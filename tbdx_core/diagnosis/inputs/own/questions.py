@@ -46,9 +46,10 @@ class UnsettledError(TableError):
 
 
 def as_options(choices: Mapping[str, Sequence[str]]) -> str:
-    """To paste into a shell. Double quotes also work on Windows, but do not protect everything."""
     pairs = [f"{name}={label}" for name, labels in choices.items() for label in labels or [""]]
-    return " ".join(
-        "--column " + (shlex.quote(pair) if re.search(r'["$`!\\]', pair) else f'"{pair}"')
-        for pair in pairs
-    )
+    return " ".join(f"--column {for_a_shell(pair)}" for pair in pairs)
+
+
+def for_a_shell(text: str) -> str:
+    """Double quotes also work on Windows, but do not protect everything."""
+    return shlex.quote(text) if re.search(r'["$`!\\]', text) else f'"{text}"'
