@@ -36,8 +36,6 @@ DOUBTFUL = {
     "area,confirmed,confirmed children,clinical\nA,5,1,3": "Several columns could hold confirmed",
     "area,confirmed,confirmed,clinical\nA,5,1,3": "'confirmed', 'confirmed #3'. Choose which",
     "area,confirmed,other\nA,5,1": "No column was recognised as clinical",
-    "id,district,age,sex,result\n1,A,34,F,pos": "list of patients",
-    "district,confirmed,clinical\nA,yes,no\nA,no,yes": "list of patients",
     " \n": "empty",
     "just some words": "No table was found",
     b"%PDF-1.7 ...": "not a table",

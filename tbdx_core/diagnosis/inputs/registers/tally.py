@@ -2,7 +2,7 @@
 
 from array import array
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count, islice
 from operator import itemgetter
@@ -124,6 +124,7 @@ def _whole_rows(
 ) -> Iterator[tuple[int, Sequence[Cell]]]:
     """A row whose cells have slipped sideways is refused: a name could pass for a district."""
     sheet, width, usual = register.sheet, len(register.columns), register.usual_width
+    rows: Iterable[Sequence[Cell]]
     rows = sheet.rows.untidied() if isinstance(sheet.rows, RowsOnDemand) else sheet.rows
     total, slipped = _rows_in(sheet), []
     for number, row in enumerate(islice(rows, register.first_row, None), register.first_row + 1):
