@@ -7,6 +7,7 @@ NAMES = (
     "models",
     "uploads",
     "registers",
+    "reader",
     "learned",
     "startup",
     "latency",

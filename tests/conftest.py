@@ -90,7 +90,8 @@ def visit(browser, request):
     for visitor in visitors:
         visitor.context.close()
     for server in servers:  # or the next test would open on this one's districts
-        shutil.rmtree(server.folder / "data" / "kept", ignore_errors=True)
+        for folder in ("kept", "matchings"):
+            shutil.rmtree(server.folder / "data" / folder, ignore_errors=True)
     assert not any(visitor.other_hosts for visitor in visitors)
 
 

@@ -16,12 +16,13 @@ from tbdx_core.diagnosis.analysis.kept import Bookmark, DiskShelf, KeptData, Mem
 from tbdx_core.diagnosis.analysis.settings import Settings
 from tbdx_core.diagnosis.analysis.view import View, from_link, link_parameters
 from tbdx_core.diagnosis.inputs.own.upload import Upload
+from tbdx_core.diagnosis.store.matchings import forget_matchings
 from tbdx_core.jobs.job import State
 from tbdx_core.sampling.stored_fit import StoredFit
 from tbdx_core.widgets import languages
 from tbdx_core.widgets.internals import came_by_back_or_forward
 from tbdx_core.widgets.tab import this_tab
-from tbdx_core.widgets.visitor import LOCAL, runner
+from tbdx_core.widgets.visitor import LOCAL, identity, runner
 
 Edit = Callable[[View, Any], View]
 OWN_DATA, FIT = "data", "fit"  # the link parameters that only a session can make sense of
@@ -98,6 +99,7 @@ def forget_kept_data() -> None:
 
     def forgetting(view: View) -> View:
         data.forget()
+        forget_matchings(identity())
         return view.with_upload(None) if view.upload else view
 
     session.apply(forgetting)

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from tbdx_core.base import locations
-from tbdx_core.base.files import checksum, write_atomically
+from tbdx_core.base.files import checksum, patiently, write_atomically
 
 FORMAT_VERSION = 1
 _MOST_KEPT = 20
@@ -37,7 +37,8 @@ def keep_matching(visitor: str, matching: CorrectedMatching) -> None:
 
 
 def forget_matchings(visitor: str) -> None:
-    _file(visitor).unlink(missing_ok=True)
+    if (file := _file(visitor)).is_file():
+        patiently(file.unlink)
 
 
 def _file(visitor: str) -> Path:

@@ -57,17 +57,31 @@ def test_each_patient_is_counted_once(table):
 @pytest.mark.parametrize(
     ("table", "reply", "expected"),
     [
-        ("area,confirmed,relapse confirmed,clinical\nA,90,10,50", "confirmed = confirmed + relapse confirmed", (100, 50)),
-        ("area,new confirmed,Relapse,new clinical\nA,90,10,50", "confirmed = new confirmed + Relapse", (100, 50)),
+        (
+            "area,confirmed,relapse confirmed,clinical\nA,90,10,50",
+            "confirmed = confirmed + relapse confirmed",
+            (100, 50),
+        ),
+        (
+            "area,new confirmed,Relapse,new clinical\nA,90,10,50",
+            "confirmed = new confirmed + Relapse",
+            (100, 50),
+        ),
         ("area,Xpert positive,Molbio,clinical\nA,90,10,50", "No: set it aside", (90, 50)),
         ("area,Total,confirmed\nA,150,100", "diagnosed = Total", (100, 50)),
         ("area,confirmed men,clinical\nA,60,50", "They are right as they are", (60, 50)),
-        ("area,Xpert positive,Smear positive,clinical,PTB cases\nA,100,30,50,150", "confirmed = Xpert positive", (100, 50)),
+        (
+            "area,Xpert positive,Smear positive,clinical,PTB cases\nA,100,30,50,150",
+            "confirmed = Xpert positive",
+            (100, 50),
+        ),
         (PLAIN + "A,1005,530\nB,520,310\nC,480,220", "No: it is an area", (1005, 530)),
         ("Code,Label,confirmed,clinical,Remark\n1,A,100,50,late", "area = Label", (100, 50)),
     ],
 )
-def test_a_doubt_is_a_question_that_the_command_line_can_answer(tbdx, tmp_path, table, reply, expected):
+def test_a_doubt_is_a_question_that_the_command_line_can_answer(
+    tbdx, tmp_path, table, reply, expected
+):
     with pytest.raises(UnsettledError) as doubt:
         read(table)
     (question,) = doubt.value.questions
@@ -79,14 +93,21 @@ def test_a_doubt_is_a_question_that_the_command_line_can_answer(tbdx, tmp_path, 
 
 
 def test_a_header_stays_one_argument_in_a_shell():
-    assert shlex.split(as_options({"confirmed": ['$(x) "y"']})) == ["--column", 'confirmed=$(x) "y"']
+    assert shlex.split(as_options({"confirmed": ['$(x) "y"']})) == [
+        "--column",
+        'confirmed=$(x) "y"',
+    ]
     assert as_options({"confirmed": ["$x"]}) == "--column 'confirmed=$x'"
 
 
 def test_a_total_that_disagrees_is_pointed_out():
-    assert "totals differ from the sums of its other rows" in said(PLAIN + "A,9,5\nB,8,4\nTotal,20,9")
+    assert "totals differ from the sums of its other rows" in said(
+        PLAIN + "A,9,5\nB,8,4\nTotal,20,9"
+    )
     assert "differ" not in said(PLAIN + "A,9,5\nB,8,4\nTotal,17,9")
-    assert "'PTB cases' adds up to 27, but confirmed + clinical to 26 (row 3)" in said("area,confirmed,clinical,PTB cases\nA,9,5,14\nB,8,4,13")
+    assert "'PTB cases' adds up to 27, but confirmed + clinical to 26 (row 3)" in said(
+        "area,confirmed,clinical,PTB cases\nA,9,5,14\nB,8,4,13"
+    )
 
 
 def test_a_subtotal_can_be_kept_and_small_counts_add_up_by_chance():
@@ -105,23 +126,49 @@ def test_a_problem_in_one_year_blocks_only_that_year(tbdx, tmp_path):
 
 
 def test_a_financial_year_has_its_own_name_and_may_not_overlap():
-    assert read("area,period,confirmed,clinical\nA,2023July,5,1").dataset(2023).year_label == "2023/24"
+    assert (
+        read("area,period,confirmed,clinical\nA,2023July,5,1").dataset(2023).year_label == "2023/24"
+    )
     assert parse_period("2024Nov") == parse_period("November 2023 - October 2024")
     with pytest.raises(InputError, match="already in row 2"):
         read("area,period,confirmed,clinical\nA,2023July,5,1\nA,2024Q1,2,1").dataset(2024)
 
 
-@pytest.mark.parametrize("period", ["20240315", "2024W10", "2024WedW5", "2024BiW3", "202403", "202402B", "2024Q1", "2024S1", "2024AprilS1", "2025NovQ2", "2024April", "2024Oct"])
+@pytest.mark.parametrize(
+    "period",
+    [
+        "20240315",
+        "2024W10",
+        "2024WedW5",
+        "2024BiW3",
+        "202403",
+        "202402B",
+        "2024Q1",
+        "2024S1",
+        "2024AprilS1",
+        "2025NovQ2",
+        "2024April",
+        "2024Oct",
+    ],
+)
 def test_every_kind_of_period_in_dhis2(period):
     assert parse_period(period).year == 2024
 
 
 def test_testing_counts_add_up_and_are_unknown_if_a_part_is_blank():
-    areas = read(
-        "area,period,confirmed,clinical,rapid_tested,tests_done,tests_positive,audit_cultured,audit_positive\n"
-        "A,2024Q1,60,30,99,400,50,20,\nA,2024Q2,40,20,99,600,50,10,3\nB,2024Q1,9,9,9,10,11,5,6"
-    ).dataset().areas
-    assert areas.loc["A", ["tests_done", "rdt_positivity", "audit_cultured"]].tolist() == [1000, 0.1, 30]
+    areas = (
+        read(
+            "area,period,confirmed,clinical,rapid_tested,tests_done,tests_positive,audit_cultured,audit_positive\n"
+            "A,2024Q1,60,30,99,400,50,20,\nA,2024Q2,40,20,99,600,50,10,3\nB,2024Q1,9,9,9,10,11,5,6"
+        )
+        .dataset()
+        .areas
+    )
+    assert areas.loc["A", ["tests_done", "rdt_positivity", "audit_cultured"]].tolist() == [
+        1000,
+        0.1,
+        30,
+    ]
     assert areas["audit_positive"].isna().tolist() == [True, False]
     assert areas.loc["B", ["tests_done", "tests_positive"]].tolist() == [10, 11]
     assert (areas.at["A", "rdt_share"], Flag.SHARE_CAPPED in areas.at["A", "flag"]) == (1, True)

@@ -19,8 +19,8 @@ from tbdx_core.diagnosis.inputs.own.findings import MOST_PROBLEMS, Findings
 from tbdx_core.diagnosis.inputs.own.headers import Heading
 from tbdx_core.diagnosis.inputs.own.labels import RowLabels
 from tbdx_core.diagnosis.inputs.own.records import Numbers, Records
-from tbdx_core.diagnosis.inputs.own.subtotals import Mask
 from tbdx_core.diagnosis.inputs.own.sums import Sum
+from tbdx_core.diagnosis.inputs.own.unlabelled_totals import Mask
 from tbdx_core.diagnosis.inputs.own.upload import SHARES
 from tbdx_core.diagnosis.inputs.who import FEWEST_DIAGNOSES
 from tbdx_core.tables.coded import first_of_each, grouped, sum_of_each

@@ -8,7 +8,7 @@ from tbdx_core.diagnosis.inputs.own.findings import MOST_PROBLEMS, TOTALS_LEFT_O
 from tbdx_core.diagnosis.inputs.own.headers import Heading
 from tbdx_core.diagnosis.inputs.own.periods import UNDATED
 from tbdx_core.diagnosis.inputs.own.records import Numbers, Records
-from tbdx_core.diagnosis.inputs.own.subtotals import Mask
+from tbdx_core.diagnosis.inputs.own.unlabelled_totals import Mask
 from tbdx_core.tables.sheet import at
 
 
