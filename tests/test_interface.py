@@ -45,8 +45,10 @@ def interface(tbdx, folder):
     (study := folder / "study.csv").write_text(
         "a,b,c,count\n0,0,0,700\n1,1,1,200\n1,0,0,50\n0,1,0,40\n0,0,1,30\n1,1,0,30"
     )
+    invented_example().to_csv(districts := folder / "districts.csv", index=False)
     printed = {
         **{line.split()[0]: tbdx(*line.split()).table for line in (*tables, "compare")},
+        "check": tbdx("check", districts).table,
         "burden": tbdx("burden", "country", "KEN").table,
         "accuracy": tbdx("accuracy", study, "--compare", "--engine=embedded").table,
     }

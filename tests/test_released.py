@@ -5,9 +5,13 @@ import time
 
 import pytest
 
+from tbdx_core.base.messages import in_english
+from tbdx_core.diagnosis.analysis.saved import reopen
 from tbdx_core.jobs.job import State
 from tbdx_core.jobs.runner import Runner
+from tbdx_core.sampling.stored_fit import StoredFit
 from tests.support.pages import PAGES, Page, linked
+from tests.support.pseudo_language import latin_words
 from tests.support.resources import FIXTURES, released_data
 
 
@@ -68,3 +72,29 @@ def test_burden_inputs_of_format_1_still_open(tbdx, tmp_path, monkeypatch):
     figures = tbdx("burden", "country", "KEN").table.set_index("measure")["mean"]
     assert figures["incidence"] == 20_000
     assert figures["coverage_corrected"] < figures["coverage"]
+
+
+def test_an_analysis_of_format_2_opens_whole():
+    view = reopen((FIXTURES / "analysis-v2.tbdx").read_bytes())
+    settings = view.settings
+    assert (settings.is_learned, settings.form, view.weight) == (True, "diluted", 2)
+    assert settings.audits == ((view.area, (9, 60)),)
+    assert (dict(view.costs.prices)["smear"], view.costs.currency) == (2, "FCFA")
+    assert len(view.upload.levels) == 2
+    assert view.own_map.matches(settings.dataset).places
+    assert "HIV-positive" in " ".join(map(str, view.upload.notes))
+
+
+def test_a_fit_of_format_2_opens_with_its_note(in_pseudo_language):
+    stored = StoredFit.from_bytes((FIXTURES / "fit-v2.npz").read_bytes())
+    assert in_english(stored.note).startswith("CmdStan did not work")
+    assert not latin_words(stored.note)
+    assert stored.fit.draws["threshold"].shape == (4, 10)
+
+
+def test_a_learned_prevalence_of_format_1_opens(tbdx, tmp_path, monkeypatch):
+    folder = shutil.copytree(FIXTURES / "precomputed-v1", tmp_path / "draws")
+    shutil.copy(FIXTURES / "learned-v1.npz", folder / "learned.npz")
+    monkeypatch.setenv("TBDX_PRECOMPUTED", str(folder))
+    table = tbdx("estimate", "--prevalence=learned").table.set_index(["measure", "area"])
+    assert table.loc[("prevalence", "KEN"), "mean"] < table.loc[("prevalence", "PER"), "mean"]

@@ -8,6 +8,8 @@ from typer import Argument, Option
 from tbdx_core.diagnosis.commands import options
 from tbdx_core.display.console import note, print_table
 
+_FIRST = ["area", "group", "year", "confirmed", "clinical"]
+
 
 def check(
     file: Annotated[Path, Argument(help="Your own table or register, or WHO's notification file.")],
@@ -32,7 +34,8 @@ def check(
     dataset, notes = options.load_dataset(
         file, year, columns, strict_blanks, sheet, level, codes=register_codes, ages=ages
     )
-    table = table_as_read(dataset).assign(boundary="")
+    table = table_as_read(dataset).rename(columns={"parent": "group"}).assign(boundary="")
+    table = table[[*_FIRST, *table.columns.drop(_FIRST)]]
     if boundaries:
         from tbdx_core.diagnosis.inputs.boundaries.own_map import OwnMap
         from tbdx_core.diagnosis.reports import boundaries as reports

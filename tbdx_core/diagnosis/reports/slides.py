@@ -203,16 +203,10 @@ def _budget(deck: Deck, view: View, scenarios: dict[Levers, Estimates]) -> None:
     names = (
         ["rapid_tests", "treatments", "cost", "cost_of_false_positives"] if costs else list(today)
     )
-    rows: list[list[Text | Written]] = [
-        [say("Today"), *(count(today[name]) for name in names)],
-        *(
-            [
-                say("Change: {scenario}", scenario=sentences.scenario_name(levers)),
-                *(count(each[name], True) for name in names),
-            ]
-            for levers, each in changes.items()
-        ),
-    ]
+    rows: list[list[Text | Written]] = [[say("Today"), *(count(today[name]) for name in names)]]
+    for levers, each in changes.items():
+        label = say("Change: {scenario}", scenario=sentences.scenario_name(levers))
+        rows.append([label, *(count(each[name], True) for name in names)])
 
     below = slide.table(
         [say("In a year"), *(budget.resource_label(name, costs) for name in names)], rows, BODY
