@@ -36,7 +36,8 @@ def test_a_register_is_counted_and_its_patients_are_found_nowhere(visit, tmp_pat
         expect(visitor.main).to_contain_text("No column was recognised as the areas")
         assert held_by(server)  # so the search can find what is there
 
-        visitor.choose("Area", "Where")
+        visitor.main.get_by_role("combobox", name="Area").click()  # not the sidebar's
+        visitor.click("Where", "option")
         expect(visitor.main).to_contain_text("a register of 300 patients")
         expect(visitor.main).to_contain_text("What does (as in row")
         assert not held_by(server)

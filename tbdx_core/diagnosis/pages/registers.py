@@ -139,7 +139,7 @@ def _chosen_ages() -> AgeRange | None:
 
 
 def _show_fates(counted: CountedRegister) -> None:
-    blocks.heading(say("How the patients were counted"))
+    blocks.heading(say("How the patients were counted"), say("In all years together."))
     rows = [[fate, whole(number)] for fate, number in counted.fates]
     blocks.table([say("Counted as"), say("Patients")], rows, say("How the patients were counted"))
     exhibits.csv_download(counted.table, "counts", say("Download the table of counts"))

@@ -117,6 +117,12 @@ def test_an_area_that_equals_the_sum_of_others_is_no_total(check):
     assert counts(check("\n".join(["district,age,smear", *rows])))["C"] == [533, 311]
 
 
+def test_what_a_spreadsheet_does_to_sinan(check):
+    rows = [f"2024-01-05;{code};1;1" for code in ("990010", "990010.0", "990.010", "9.90010E+05")]
+    content = "\n".join(["Dt Diag;Id Mn Resi;Forma;Bacilosc E", *rows, "Total;3960040;4;4"])
+    assert counts(check(content)) == {"990010": [4, 0]}
+
+
 def test_gaps_are_reported(check):
     rows = ["A,2024-01-05,30,pos"] * 20 + [",2024-02-01,30,neg", "A,,30,neg", "A,2042-01-05,,neg"]
     result = check("\n".join(["district,date,age,smear", *rows]), "--year", 2024)
@@ -132,6 +138,7 @@ def test_gaps_are_reported(check):
         ("district,age,xpert\nA,30,yes\nA,40,no", (), "What does 'yes' mean"),
         ("district,age,smear,smear 2\nA,30,neg,pos", (), "Does 'smear 2' hold the result"),
         ("district,age,smear 0,smear 1\nA,30,neg,pos", (), "Does 'smear 1' hold the result"),
+        ("district,patient name,smear", (), "has no patients"),
         ("district,age,result\nA,30,pos", (), '--column "test=result"'),
         ("district,age,sex\nA,30,F", (), "no column says who was confirmed"),
         ("village,age,smear\nA,30,pos", (), '--column "area=village"'),
@@ -228,7 +235,8 @@ def test_only_a_register_may_pass_the_limit_for_tables(check, monkeypatch, langu
     assert "over the limit" in check(as_file([["area", "confirmed", "clinical"], ["A", 5, 3]])).err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fuzzer", [fuzz_registers, fuzz_tables])
 def test_damaged_files_are_read_or_refused(fuzzer):
     samples = fuzzer.samples()
-    assert {outcome(fuzzer.use, samples, case) for case in range(25)} == {"read", "refused"}
+    assert {outcome(fuzzer.use, samples, case) for case in range(100)} == {"read", "refused"}

@@ -50,6 +50,8 @@ class RegisterLayout:
 
 
 def layout_of(register: Register, chosen: Choices) -> RegisterLayout:
+    if not any(column.cells for column in register.columns):
+        raise InputError(say("The register has no patients."))
     given = {role: _named(register, role, labels) for role, labels in chosen.items()}
     taken = [column.heading for columns in given.values() for column in columns]
     found = _as_sinan(register) if register.is_sinan else _recognised(register)

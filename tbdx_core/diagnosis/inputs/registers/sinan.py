@@ -27,7 +27,7 @@ _ITS_OWN = {name for name in _COLUMNS if "_" in name}
 
 def _name(header: str) -> str:
     """A spreadsheet that opens SINAN's .dbf file writes FORMA as `FORMA,C,1`."""
-    return header.partition(",")[0].upper()
+    return header.partition(",")[0].upper().replace(" ", "_")
 
 
 def is_sinan(headers: Iterable[str]) -> bool:

@@ -1,5 +1,7 @@
 """The one pass over a register's rows. Only numbers of patients come out of it."""
 
+import math
+import re
 from array import array
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -22,12 +24,15 @@ from tbdx_core.diagnosis.inputs.registers.layout import RegisterLayout
 from tbdx_core.diagnosis.inputs.registers.meanings import as_code, facts_in
 from tbdx_core.diagnosis.inputs.registers.roles import MEANINGS_OF
 from tbdx_core.tables.coded import Cells, first_of_each, grouped
+from tbdx_core.tables.numbers import number_or_nan
 from tbdx_core.tables.sheet import Cell, RowsOnDemand, Sheet, as_text, tidy
+from tbdx_core.tables.totals import says_total
 
 OnProgress = Callable[[float], object]
 MOST_CODES = 100  # in one column
 FEWEST_TO_SHOW = 5  # patients with a code that is not understood; a rarer one could be a name
 WITHHELD = "row "  # and the number of the first row that has it
+_DRESSED_UP = re.compile(r"\d+[.,]0+|\d{1,3}([., ]\d{3})+|\d[.,]\d+[eE]\+\d\d")
 _ROWS_AT_ONCE = 500
 _ROWS_PER_REPORT = 20_000
 
@@ -66,6 +71,7 @@ def tally(
     facts = [*codes.values(), *is_aged.values(), *filter(None, [years])]
     # A footnote, a total or a numbered but unused line has nothing that a patient has.
     is_patient = np.any([column.each(bool) for column in facts], axis=0)
+    is_patient &= ~np.any([column.each(_is_total) for column in cells.values()], axis=0)
     notes = list(register.sheet.notes)
     if not is_patient.any():
         raise InputError(say("The register has no patients."))
@@ -115,6 +121,10 @@ def _read(
     return {h: column[kept] for h, column in columns.items()}, np.asarray(numbers, np.intp)[kept]
 
 
+def _is_total(cell: Cell) -> bool:
+    return isinstance(cell, str) and "total" in cell.lower() and says_total(cell)
+
+
 def _tidied(cell: Cell) -> Cell:
     return tidy(cell) if isinstance(cell, str) else cell
 
@@ -157,8 +167,16 @@ def _sides(cells: Cells, ages: AgeRange, is_sinan: bool) -> Cells:
     return cells.changed(lambda cell: sides[ages.holds(age_in(as_text(cell), is_sinan))])
 
 
+def _place_name(cell: Cell) -> str:
+    """A spreadsheet may have dressed a code such as 990010 up as a number."""
+    text = as_text(cell)
+    number = number_or_nan(text) if _DRESSED_UP.fullmatch(text) else math.nan
+    return f"{number:.0f}" if number.is_integer() else text
+
+
 def _one_spelling(places: Cells) -> Cells:
     """Names that differ only in case become the commonest of them."""
+    places = places.changed(_place_name)
     names = [as_text(cell) for cell in places.distinct]
     rarest_first = np.argsort(np.bincount(places.codes), kind="stable")
     spelling = {names[n].casefold(): names[n] for n in rarest_first}
