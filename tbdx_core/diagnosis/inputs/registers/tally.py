@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count, islice
 from operator import itemgetter
+from typing import cast
 
 import numpy as np
 
@@ -134,8 +135,8 @@ def _whole_rows(
 ) -> Iterator[tuple[int, Sequence[Cell]]]:
     """A row whose cells have slipped sideways is refused: a name could pass for a district."""
     sheet, width, usual = register.sheet, len(register.columns), register.usual_width
-    rows: Iterable[Sequence[Cell]]
-    rows = sheet.rows.untidied() if isinstance(sheet.rows, RowsOnDemand) else sheet.rows
+    whole = sheet.rows.untidied() if isinstance(sheet.rows, RowsOnDemand) else sheet.rows
+    rows = cast(Iterable[Sequence[Cell]], whole)
     total, slipped = _rows_in(sheet), []
     for number, row in enumerate(islice(rows, register.first_row, None), register.first_row + 1):
         if number % _ROWS_PER_REPORT == 0:
