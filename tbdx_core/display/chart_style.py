@@ -105,6 +105,19 @@ def upright(x: float, line: str = MUTED, dash: str = "dot") -> dict[str, Any]:
     return place | {"line": {"color": line, "dash": dash, "width": 1.5}}
 
 
+def diagonal(ends: Sequence[float]) -> Trace:
+    """The dotted line on which x equals y."""
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": ends,
+        "y": ends,
+        "line": {"color": MUTED, "dash": "dot", "width": 1.5},
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
+
+
 def labels(placed: Sequence[tuple[float, float, str]], side: str = "right") -> Trace:
     """Text to one side of each (x, y). It draws much faster than annotations do."""
     x, y, text = zip(*placed, strict=True)

@@ -18,6 +18,7 @@ from tbdx_core.display.chart_style import (
     Figure,
     Trace,
     axis,
+    diagonal,
     faint,
     figure,
     literal,
@@ -211,14 +212,7 @@ def confirmed_against_clinical(inputs: pd.DataFrame, per_population: bool) -> Fi
     largest = total.rank(ascending=False, method="first") <= 3
     ends = [x.min(), x.max()]
     traces: list[Trace] = [
-        {
-            "type": "scatter",
-            "mode": "lines",
-            "x": ends,
-            "y": ends,
-            "line": {"color": MUTED, "dash": "dot", "width": 1},
-            "hoverinfo": "skip",
-        },
+        diagonal(ends),
         {
             "type": "scatter",
             "mode": "markers+text",

@@ -6,11 +6,11 @@ from tbdx_core.base.messages import say
 from tbdx_core.diagnosis.analysis.learned.predictions import LEARNED, PUBLISHED
 from tbdx_core.display.chart_style import (
     LEGEND_ABOVE,
-    MUTED,
     SERIES,
     Figure,
     Trace,
     axis,
+    diagonal,
     faint,
     figure,
     literal,
@@ -26,17 +26,7 @@ _STYLES = {
 def reported_against_predicted(rows: pd.DataFrame, are_shares: bool) -> Figure:
     """`rows` has name, answer, reported, mean, lo and hi. A perfect prediction lies on the line."""
     ends = [rows["reported"].min(), rows["reported"].max()]
-    traces: list[Trace] = [
-        {
-            "type": "scatter",
-            "mode": "lines",
-            "x": ends,
-            "y": ends,
-            "line": {"color": MUTED, "dash": "dot", "width": 1.5},
-            "hoverinfo": "skip",
-            "showlegend": False,
-        }
-    ]
+    traces: list[Trace] = [diagonal(ends)]
     for answer, (label, hue, symbol) in _STYLES.items():
         own = rows[rows["answer"] == answer]
         traces.append(
