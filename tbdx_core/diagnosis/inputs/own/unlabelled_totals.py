@@ -184,6 +184,9 @@ class TotalsSearch:
         if self.is_ruled_on[place] or gap > _ROUGHLY:
             return
         has_enough = len(left) > _ENOUGH_OTHERS
+        second, largest = np.sort(self.counts[left, :2].sum(axis=1))[-2:]
+        if gap and not has_enough and second >= 0.95 * largest and not self._is_hinted(place):
+            return  # two areas of one size, beside a few tiny ones
         if (gap <= _NEARLY and has_enough) or (
             gap < 1e-9 and (self._chance(place) < _BEYOND_CHANCE or self._is_hinted(place))
         ):
