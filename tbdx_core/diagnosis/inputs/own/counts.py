@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tbdx_core.base.messages import Text, say
+from tbdx_core.diagnosis.inputs.own.facts import unit_of
 from tbdx_core.diagnosis.inputs.own.fields import (
     DIAGNOSES,
     MAY_BE_PERCENT,
@@ -50,6 +51,7 @@ class _CellReader:
 
     def _counts(self, name: str, strip: Strip, wanted: NDArray[np.bool_]) -> Numbers:
         faults: dict[Cell, Text] = {}
+        unit = unit_of(strip.heading.label)
 
         def count(cell: Cell) -> float:
             try:
@@ -59,7 +61,7 @@ class _CellReader:
                         say("{cell!r} is not a count. Write one, or 0 for none.", cell=cell)
                     )
                 if name == "population" and not is_blank(cell):  # often a projection, with decimals
-                    return parse_number(cell, self.decimals)
+                    return parse_number(cell, self.decimals) * unit
                 return parse_count(cell, self.decimals)
             except NumberError as error:
                 faults[cell] = error.message

@@ -1,5 +1,6 @@
 """A header as a set of facts: what it counts, and in whom."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -7,6 +8,7 @@ from functools import cached_property, lru_cache
 from tbdx_core.diagnosis.inputs.own.fields import COUNTS, MAY_BE_PERCENT
 from tbdx_core.diagnosis.inputs.own.phrases import read_line
 from tbdx_core.diagnosis.inputs.own.scope import Scope
+from tbdx_core.diagnosis.inputs.own.vocabulary import UNITS
 from tbdx_core.tables.sheet import folded
 
 _RAPID = frozenset({"xpert", "truenat", "lamp"})
@@ -36,8 +38,10 @@ class Facts:
         """The field that it could belong to, or else the kind of thing that it counts instead."""
         if named := self.said.intersection(f"field {name}" for name in COUNTS):
             return min(named).removeprefix("field ")
-        if self.says("outcome", "not a count"):
-            return "outcome" if self.says("outcome") else "something else"
+        if self.says("outcome", "failed or lost"):
+            return "outcome"
+        if self.says("not a count"):
+            return "something else"
         subject = self._counted()
         is_share = self.says("percent") and subject not in MAY_BE_PERCENT
         return "percentage" if is_share or self.says("rate") else subject
@@ -167,6 +171,12 @@ def _diagnosis(said: set[str], parts: dict[str, frozenset[str]]) -> frozenset[st
     if by_laboratory and not is_tested and (is_a_case or "bacteriological" in said):
         return frozenset({"confirmed"})
     return frozenset()
+
+
+def unit_of(header: str) -> int:
+    """How many people 1 stands for, as in `Population (thousands)`."""
+    words = folded(header)
+    return next((size for size, unit in UNITS if re.search(rf"\bx?(?:{unit})\b", words)), 1)
 
 
 def means_mujer(headers: Iterable[str]) -> bool:

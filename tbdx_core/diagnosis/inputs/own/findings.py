@@ -4,6 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+from numpy.typing import NDArray
+
+from tbdx_core.base.arrays import Indices
 from tbdx_core.base.messages import Text, first_few, joined, plural, say
 from tbdx_core.diagnosis.inputs.own.questions import Question
 
@@ -19,6 +23,34 @@ class Check:
     agrees: bool
 
 
+@dataclass(frozen=True, eq=False)
+class TotalAndParts:
+    """A column of totals and what should add up to it, in each record."""
+
+    total: Text
+    given: NDArray[np.float64]
+    parts: Text
+    found: NDArray[np.float64]
+    rows: Indices
+
+    def check(self, kept: NDArray[np.bool_] | None = None) -> Check:
+        """Over the `kept` records, unless it is only the others that differ."""
+        given, found, rows = np.broadcast_arrays(self.given, self.found, self.rows)
+        if kept is not None and (given != found)[kept].any():
+            given, found, rows = given[kept], found[kept], rows[kept]
+        if (given == found).all():
+            words = say("{total} equals {parts} in every row.", total=self.total, parts=self.parts)
+            return Check(words, True)
+        words = say(
+            "{total} adds up to {given:,.0f}, but {parts} to {found:,.0f}",
+            total=self.total,
+            given=given.sum(),
+            parts=self.parts,
+            found=found.sum(),
+        )
+        return Check(with_rows(words, rows[given != found]), False)
+
+
 @dataclass
 class Findings:
     """Questions stop the whole table, and problems their year. Notes say what was done."""
@@ -29,11 +61,21 @@ class Findings:
     rows_taken_for_totals: list[str] = field(default_factory=list)
     repeated: list[tuple[int, int]] = field(default_factory=list)  # rows for one place and time
     _rows_noted: dict[Text, set[int]] = field(default_factory=dict)
+    _compared: dict[int, TotalAndParts] = field(default_factory=dict)  # by place in `checks`
 
     def copy(self) -> "Findings":
         problems = defaultdict(list, {year: [*each] for year, each in self.problems.items()})
         noted = {what: {*rows} for what, rows in self._rows_noted.items()}
         return replace(self, problems=problems, _rows_noted=noted)
+
+    def compare(self, comparison: TotalAndParts) -> None:
+        self._compared[len(self.checks)] = comparison
+        self.checks.append(comparison.check())
+
+    def compare_again(self, kept: NDArray[np.bool_]) -> None:
+        """Once the rows of totals are known, so that no sum counts anyone twice."""
+        for place, comparison in self._compared.items():
+            self.checks[place] = comparison.check(kept)
 
     def refuse(self, problem: Text, year: int | None = None) -> None:
         """Without a year, it stops every year."""

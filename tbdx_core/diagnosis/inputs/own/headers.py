@@ -173,6 +173,8 @@ def _stands_over(upper: Row, lower: Row) -> bool:
     spanning = [cell for cell in upper[1:] if cell]
     if not spanning or _counts_in(upper) or any(cell.endswith(":") for cell in upper):
         return False
+    if all(re.search(r"\w ?: \w", cell) for cell in (upper[0], *spanning)):
+        return False  # a form's particulars, such as `Province: Sindh` and `Year: 2023`
     below = [cell for cell in lower if cell]
     pairs = list(zip_longest(upper, lower, fillvalue=""))
     is_needed = len(set(below)) < len(below) or (

@@ -31,6 +31,7 @@ def ask_for_what_is_missing(matching: Matching, findings: Findings) -> bool:
     ]
     for name in missing:
         likely = [s for s in spare if s.facts.diagnosis == name or s.facts.subject in order]
+        likely = [s for s in likely if not s.facts.scope.uncounted]
         likely.sort(key=lambda s: -1 if s.facts.diagnosis == name else order[s.facts.subject])
         options = answers(name, (Sum([series]) for series in likely))
         if name == "confirmed":

@@ -17,6 +17,7 @@ from tbdx_core.diagnosis.inputs.own.sums import Selection, Sum, added_up, agreem
 from tbdx_core.tables.sheet import folded
 
 UNRECOGNISED = say("Not recognised as anything that tbdx uses")
+RETREATED = say("Previously treated, other than relapse")
 _BY_THE_USER = say("Set aside as you chose")
 _OTHER_SUBJECTS = {
     "outcome": say("Treatment outcomes, or their cohort"),
@@ -27,7 +28,7 @@ _OTHER_SUBJECTS = {
 }
 _UNCOUNTED = {
     "site": say("Extrapulmonary"),
-    "history": say("Previously treated, other than relapse"),
+    "history": RETREATED,
 }
 _IN_DOUBT = say("One of several that could be the same count")
 _ONLY_SOME = say("Counts only some of the patients")

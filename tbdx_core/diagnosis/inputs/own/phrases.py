@@ -4,7 +4,13 @@ import re
 from collections import defaultdict
 
 from tbdx_core.diagnosis.inputs.own.scope import OLDEST
-from tbdx_core.diagnosis.inputs.own.vocabulary import EXCLUDING, INCLUDING, WORDS
+from tbdx_core.diagnosis.inputs.own.vocabulary import (
+    EXCLUDING,
+    INCLUDING,
+    MISSED_BY_SMEAR,
+    SHORTHAND,
+    WORDS,
+)
 from tbdx_core.tables.sheet import folded, unaccented
 
 _COUNTED_HISTORY = frozenset({"new", "relapse", "unknown"})
@@ -36,6 +42,8 @@ def read_line(
         for name, part in others.items():
             usual = {"history": _COUNTED_HISTORY, "site": frozenset({"pulmonary"})}.get(name)
             if excluding and usual:
+                if name == "history" and name not in parts and "relapse" in part:
+                    unknown.add("without relapse")  # the new, or else the other retreatments
                 parts[name] = parts.get(name, usual) - part or usual
             elif excluding:
                 unknown.add(f"without {name}")
@@ -53,12 +61,15 @@ def _phrase(text: str, m_is_female: bool) -> tuple[set[str], dict[str, frozenset
         return " "
 
     text = _AGES.sub(take_ages, text)
+    for short, spelled_out in SHORTHAND:
+        text = re.sub(short, spelled_out, text)
     text = re.sub(
         rf"\b({_RESULT_OF}) ?\(?[-–−](?:ve)?(?![a-z]| ?(?:pos|neg|detect))(?<! [-–−](?= \w))",
         r"\1 neg ",
         text,
     )
     words = re.sub(rf"\b(?!tpb|hiv|vih)({_RESULT_OF}) \+", r"\1 pos", folded(text))
+    words = re.sub(MISSED_BY_SMEAR, "", words)
     said = set()
     for facts, pattern in _WORDS:
         words, matches = pattern.subn("|", words)

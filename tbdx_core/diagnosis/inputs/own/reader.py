@@ -87,6 +87,7 @@ def _read(
     counts = read_counts(table.sheet, records, matching.sums, findings)
     kept = without_totals(records, labels.places, counts, chosen, findings)
     kept = without_overlaps(records, labels.places[-1], counts, kept, findings)
+    findings.compare_again(kept)
     _ask_about_repeats(table, labels, findings)
     if findings.questions:
         raise UnsettledError(findings.questions)

@@ -4,14 +4,20 @@ import numpy as np
 
 from tbdx_core.base.messages import Text, say
 from tbdx_core.diagnosis.inputs.own.fields import DIAGNOSES, Choices
-from tbdx_core.diagnosis.inputs.own.findings import Check, Findings, as_sum, quoted, with_rows
+from tbdx_core.diagnosis.inputs.own.findings import Findings, TotalAndParts, as_sum, quoted
 from tbdx_core.diagnosis.inputs.own.leftovers import (
     OF_CASES,
     ask_about_leftovers,
     ask_for_what_is_missing,
     check_coverage,
 )
-from tbdx_core.diagnosis.inputs.own.matching import Matching, answers, in_words, is_by_test
+from tbdx_core.diagnosis.inputs.own.matching import (
+    RETREATED,
+    Matching,
+    answers,
+    in_words,
+    is_by_test,
+)
 from tbdx_core.diagnosis.inputs.own.questions import Question, Reply
 from tbdx_core.diagnosis.inputs.own.records import Numbers, Records, Series
 from tbdx_core.diagnosis.inputs.own.scope import EVERYONE, NEW_CASES
@@ -34,8 +40,10 @@ def reconcile(matching: Matching, records: Records, chosen: Choices, findings: F
     if ask_for_what_is_missing(matching, findings) or set(DIAGNOSES) & set(matching.doubts):
         return
     for whole, parts in matching.equalities:
-        findings.checks.append(
-            _compared(_named(whole), added_up(whole), _named(parts), added_up(parts), records)
+        findings.compare(
+            TotalAndParts(
+                _named(whole), added_up(whole), _named(parts), added_up(parts), records.rows
+            )
         )
     _check_period_totals(matching, records, findings)
     within_totals = (
@@ -48,20 +56,6 @@ def reconcile(matching: Matching, records: Records, chosen: Choices, findings: F
 def _named(series: list[Series]) -> Text:
     labels = [repr(each.label) for each in series]
     return as_sum(labels if len(labels) <= _TERMS_SPELLED_OUT else [*labels[:2], "…", labels[-1]])
-
-
-def _compared(total: Text, given: Numbers, parts: Text, found: Numbers, records: Records) -> Check:
-    differing = records.rows[np.broadcast_to(given != found, records.rows.shape)]
-    if not len(differing):
-        return Check(say("{total} equals {parts} in every row.", total=total, parts=parts), True)
-    words = say(
-        "{total} adds up to {given:,.0f}, but {parts} to {found:,.0f}",
-        total=total,
-        given=given.sum(),
-        parts=parts,
-        found=found.sum(),
-    )
-    return Check(with_rows(words, differing), False)
 
 
 def _extrapulmonary(matching: Matching) -> list[Series]:
@@ -113,8 +107,8 @@ def _check_period_totals(matching: Matching, records: Records, findings: Finding
             found = np.zeros(total.length)
             found[::width] = added_up(twins[:1]).reshape(-1, width).sum(axis=1)
             parts = say("the sum of its periods")
-            findings.checks.append(
-                _compared(_named([total]), added_up([total]), parts, found, records)
+            findings.compare(
+                TotalAndParts(_named([total]), added_up([total]), parts, found, records.rows)
             )
 
 
@@ -130,6 +124,8 @@ def _check_totals(
     )
     of_cases = matching.about(*OF_CASES)
     uncounted = [s for s in matching.about(*DIAGNOSES, *OF_CASES) if s.facts.scope.uncounted]
+    # `Failure` is an outcome, unless the total shows that it means treatment after failure.
+    failures = [s for s in matching.free("outcome") if s.facts.says("failed or lost")]
     counted = [series for series in of_cases if series not in (*uncounted, *used)]
     totals = [
         [s]
@@ -156,7 +152,8 @@ def _check_totals(
         given, own = added_up(total) * is_reported, added_up(parts) - added_up(taken)
         if not given.any():
             continue
-        extras = with_uncounted([s for s in uncounted if scope.overlaps(s.facts.scope)])
+        extras = [*with_uncounted([s for s in uncounted if scope.overlaps(s.facts.scope)])]
+        extras += [each + failures for each in extras if failures]
         share, extra = max(
             ((agreement(given, own + added_up(e)), e) for e in extras), key=lambda each: each[0]
         )
@@ -176,9 +173,10 @@ def _check_totals(
             and (is_pulmonary or given.sum() < 2 * found.sum())
             and not _is_plausibly_wider(given, found, is_pulmonary, uncounted)
         ):
-            findings.checks.append(_compared(_named(total), given, named, found, records))
+            findings.compare(TotalAndParts(_named(total), given, named, found, records.rows))
         if share >= MOSTLY and is_of_all:
             accounted = {*(accounted or ()), *total, *extra}
+            matching.set_aside |= {s: RETREATED for s in extra if s in failures}
             _learn_from_total(matching, total, extra, uncounted, chosen, findings)
         elif share >= MOSTLY:
             matching.set_aside |= dict.fromkeys(total, say("Counted again in other columns"))

@@ -169,6 +169,11 @@ def with_uncounted(uncounted: list[Series]) -> Iterator[list[Series]]:
         yield from partitions(
             [s for s in uncounted if kinds is None or s.facts.scope.uncounted in kinds]
         )
+    # `Extrapulmonary` beside `Retreatment` may share no patients, though neither header says so.
+    sites = apart(s for s in uncounted if s.facts.scope.uncounted == ("site",))
+    histories = apart(s for s in uncounted if "history" in s.facts.scope.uncounted)
+    if sites and histories:
+        yield sites + histories
 
 
 def _drop_equals(

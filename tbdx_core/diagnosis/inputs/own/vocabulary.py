@@ -22,6 +22,7 @@ _TREATED_BEFORE = (
     r"(?:previamente|antes|anteriormente) tratad\w+|tratad\w+ (?:previamente|anteriormente)|"
     r"retratad\w+|retratami?ent\w+)"
 )
+_SMEAR = r"(?:smears?|microscop\w+|afb|baar|bk|frott?is|bacil+oscop\w+|ssm?|sm|zn)"
 _OTHER = "(?:others?|oth|autres?|otr[oa]s?|outr[oa]s?)"
 
 # A fact with a colon narrows the count to part of a dimension. See scope.py.
@@ -78,7 +79,7 @@ WORDS = (
         rf"{_OTHER} {_TREATED_BEFORE}|{_TREATED_BEFORE} {_OTHER}|re ?regist\w+|reinscri\w+|"
         r"reingress?os?|reprises?|transfer\w*(?: in)?|traslad\w+|taf|tad|talf|nrel",
     ),
-    ("outcome", f"{_LOST}|{_FAILED}"),
+    ("failed or lost", f"{_LOST}|{_FAILED}"),
     ("sex:unknown", rf"(?:sex[eo]?|gender) {_UNKNOWN}|{_UNKNOWN} (?:sex|gender)|sexunk"),
     ("age:unknown", rf"(?:age|edad|idade) {_UNKNOWN}|{_UNKNOWN} age|ageunk"),
     (
@@ -91,7 +92,7 @@ WORDS = (
         "new episodes?|newinc|newrel|incidents?|incidentes?|nouveaux episodes|"
         "(?:nuevos|novos) episodios|episodios (?:nuevos|novos)",
     ),
-    ("history:new", r"new|nouveaux?|nouvel(?:le)?s?|nc|nuev[oa]s?|nov[oa]s?"),
+    ("history:new", r"new|nouveaux?|nouvel(?:le)?s?|nc|np|nuev[oa]s?|nov[oa]s?"),
     (
         "history:relapse",
         r"relaps\w+|rel|recurren\w+|rec|rechutes?|recaidas?|recidiv\w+|recorren\w+",
@@ -109,7 +110,7 @@ WORDS = (
     ),
     ("site:extrapulmonary", r"extra ?pulm\w*|non pulm\w*|eptb|etb|tep|tbep|tbe|ep"),
     ("site:pulmonary confirmed", r"tpb ?\+|pbc|bcptb|tpbc"),
-    ("site:pulmonary clinical", r"tpb neg|tpc|pcd|cdptb|tpcd"),
+    ("site:pulmonary clinical", r"tpb neg|tp ?c|pcd|cdptb|tpcd"),
     ("site:extrapulmonary confirmed", "epbc"),
     ("site:extrapulmonary clinical", "epcd"),
     ("site:pulmonary method:smear", "tpm"),
@@ -118,7 +119,7 @@ WORDS = (
         "clinical",
         rf"unconfirmed|{_NOT} (?:\w+ )?confirm\w*(?: (?:bacteriol|laborator)\w*)?|"
         r"clinically confirmed|"
-        r"confirm\w+ (?:por criterio )?clini(?:c|qu)\w+(?<!clinical)(?<!clinically)",
+        r"confirm\w+ (?:por (?:criterio )?)?clini(?:c|qu)\w+(?<!clinical)(?<!clinically)",
     ),
     (
         "clinical",
@@ -141,7 +142,7 @@ WORDS = (
         "method:xpert method:truenat method:lamp",
         r"rapid\w*|molecul\w+|m? ?wrds?|rd[tx]s?|tdr|trm|tmr|pmr|naat|pcr",
     ),
-    ("method:smear", r"smears?|microscop\w+|afb|baar|bk|frottis|bacil+oscop\w+|ssm?|sm|zn"),
+    ("method:smear", _SMEAR),
     ("method:culture", r"cultur\w+|cultiv\w+"),
     ("method:lam", "(?:lf ?|urine )?lam"),
     ("method:xray", r"(?:chest )?x ?rays?|cxr|radio\w*"),
@@ -199,6 +200,24 @@ WORDS = (
         r"old|sex[eo]?|gender|group|sector|secteur|setor|quarter|period|month|initial|time|"
         r"criterio|identifi\w+|only|\w*\d\w*",
     ),
+)
+
+# Shorthand whose meaning lies in a sign, spelled out before the signs are lost.
+SHORTHAND = (
+    (r"\btp\+(?! ?(?:te?p|ep)|\w)", "tpb+"),
+    (r"(?<![\w+])b\+(?:ve)?(?!\w)", "bact pos"),
+    (r"\bn ?\+ ?r\b(?! ?\+)", "new and relapse"),
+)
+# `Smear-negative, culture-positive` was confirmed by culture, and shares no one with the smears.
+MISSED_BY_SMEAR = (
+    rf"\b{_SMEAR} {_NEGATIVE}\b(?=.*\b(?:cult|molecul|(?:gene ?)?xpert)\w* (?:{_POSITIVE}\b|\+))"
+)
+# In which a population may be given.
+UNITS = (
+    (10**7, "crores?"),
+    (10**6, "millions?|millones|milhoes"),
+    (10**5, "lakhs?|lacs?|100 ?000s?"),
+    (10**3, "thousands?|milliers?|miles|milhares|mil|1? ?000s?"),
 )
 
 EXCLUDING = (
