@@ -4,12 +4,12 @@ import sys
 
 import pytest
 
-from tbdx_core.diagnosis.model.measures import MEASURES
+from tbdx_core.diagnosis.model.measures import PAPERS_MEASURES
 
 
 def test_estimate_prints_every_measure_for_every_area_and_group(tbdx):
     result = tbdx("estimate")
-    assert len(result.table) == (111 + 11) * len(MEASURES)
+    assert len(result.table) == (111 + 11) * len(PAPERS_MEASURES)
     world = result.table.query("area == 'ALL'").set_index("measure")["mean"]
     assert [world["false_positive"], world["false_negative"]] == pytest.approx(
         [2.05e6, 1.0e6], rel=0.02

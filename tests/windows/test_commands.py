@@ -33,7 +33,7 @@ def test_an_accented_workbook_is_read_refitted_and_written(on_windows, tbdx, win
     result = on_windows("estimate", file.name, "--sheet", "Année", "-o", "Huế.xlsx")
     expected = tbdx("estimate", file)
     assert result.stderr.decode().splitlines() == [*expected.err.splitlines(), "Wrote Huế.xlsx."]
-    written = pd.read_excel(wine.home / "Huế.xlsx")
+    written = pd.read_excel(wine.home / "Huế.xlsx", engine="openpyxl")
     assert written["name"].tolist() == expected.table["name"].tolist()
     assert written["mean"].tolist() == pytest.approx(expected.table["mean"].tolist(), rel=1e-6)
 

@@ -4,7 +4,8 @@ import contextlib
 import re
 import shutil
 import socket
-from types import SimpleNamespace
+from dataclasses import dataclass
+from pathlib import Path
 
 import psutil
 import pytest
@@ -16,6 +17,15 @@ from tests.support.wine import Window
 START = "Start tbdx.cmd"
 
 
+@dataclass(frozen=True)
+class Launched:
+    """As much of a `Server` as `visit` needs."""
+
+    url: str
+    folder: Path
+    window: Window
+
+
 @pytest.fixture(scope="module")
 def dashboard(wine, folder):
     with contextlib.ExitStack() as stack:
@@ -24,7 +34,7 @@ def dashboard(wine, folder):
         window = Window(wine, folder / START)
         window.wait_for(lambda: wine.opened_in_browser or "Press any key" in window.text)
         assert wine.opened_in_browser, window.text
-        yield SimpleNamespace(url=wine.opened_in_browser[0].rstrip("/"), window=window)
+        yield Launched(wine.opened_in_browser[0].rstrip("/"), wine.home, window)
     assert "Traceback" not in window.text
 
 
