@@ -60,6 +60,10 @@ def test_random_tables_in_random_dialects_read_back(
     areas, header, order, spelling, separator, encoding, newline, quoting, above
 ):
     assume(any(count % 1000 for counts in areas.values() for count in counts))  # else doubtful
+    sizes = [sum(counts) for counts in areas.values()]
+    # The reader asks about a row that is nearly the sum of the others, as it may be their total.
+    assume(len(sizes) < 3 or abs(2 * max(sizes) - sum(sizes)) > 0.1 * max(sizes))
+
     rows = [header, *([name, *map(_SPELLINGS[spelling], counts)] for name, counts in areas.items())]
     text = io.StringIO(newline="")
     writer = csv.writer(text, delimiter=separator, lineterminator=newline, quoting=quoting)
