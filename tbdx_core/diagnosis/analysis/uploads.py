@@ -119,9 +119,8 @@ def coverage_notes(dataset: Dataset) -> list[Text]:
     zeroed = [code for code, flags in dataset.flags.items() if Flag.BLANK_AS_ZERO in flags]
     lists = {
         say("Left out for a blank count ({count}): {names}."): blank,
-        say(
-            "Left out for fewer than {fewest} pulmonary diagnoses ({count}): {names}.",
-            fewest=who.FEWEST_DIAGNOSES,
+        say("Left out for fewer than {fewest} pulmonary diagnoses ({count}): {names}.").of(
+            fewest=who.FEWEST_DIAGNOSES
         ): small,
         say(
             "A blank relapse or unknown-history count was read as zero ({count}): {names}."

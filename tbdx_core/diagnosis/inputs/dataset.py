@@ -178,5 +178,5 @@ class Dataset:
     def why_left_out(self, code: str) -> Message:
         sentence = say("{area} has no estimate: {reason}.")
         if self.year:
-            sentence = say("{area} has no estimate for {year}: {reason}.", year=self.year)
+            sentence = say("{area} has no estimate for {year}: {reason}.").of(year=self.year)
         return sentence.of(area=self.label(code), reason=self.left_out[code].reason)

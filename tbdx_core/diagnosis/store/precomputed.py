@@ -119,7 +119,7 @@ class Precomputed:
         except FileNotFoundError:
             raise self._unusable(name, say("{file} is missing")) from None
         except OSError as error:
-            fault = say("{file} is unreadable ({reason})", reason=error.strerror)
+            fault = say("{file} is unreadable ({reason})").of(reason=error.strerror)
             raise self._unusable(name, fault) from None
         if sha256 is not None and checksum(content) != sha256:
             raise self._unusable(name, say("{file} is damaged"))
