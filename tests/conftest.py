@@ -23,6 +23,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """On a new machine, CmdStan takes a minute to compile each model."""
+    for item in items:
+        if "cmdstan" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)
+
+
 def require(is_there, reason):
     if not is_there:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
@@ -58,7 +66,9 @@ def embedded():
     return Embedded()
 
 
-@pytest.fixture(scope="session", params=["embedded", "cmdstan"])
+@pytest.fixture(
+    scope="session", params=["embedded", pytest.param("cmdstan", marks=pytest.mark.slow)]
+)
 def engine(request):
     return request.getfixturevalue(request.param)
 

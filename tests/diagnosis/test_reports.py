@@ -36,8 +36,11 @@ def test_estimates_are_written_as_who_writes_them(written, expected):
 
 
 def test_a_change_whose_interval_includes_zero_is_not_claimed():
-    assert more_or_fewer(Estimate(-100, -300, 50), "cases") == "no clear change in cases"
-    assert more_or_fewer(Estimate(-100, -130, -70), "cases") == "100 fewer cases"
+    unclear, clear = (more_or_fewer(Estimate(-100, -130, hi), "false_negative") for hi in (50, -70))
+    assert (str(unclear), str(clear)) == (
+        "no clear change in missed cases",
+        "100 fewer missed cases",
+    )
 
 
 def test_names_never_become_formulas():

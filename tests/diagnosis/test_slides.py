@@ -36,11 +36,11 @@ def test_the_slides_have_the_numbers_that_estimate_prints(tbdx, tmp_path, area):
         return Estimate(*table.loc[measure, ["mean", "lo", "hi"]])
 
     both = (printed("false_positive"), printed("false_positive", "--prevalence=learned"))
-    wrong, _, with_tb, *_ = charts(deck)
+    wrong, _, flow, *_ = charts(deck)
     assert wrong.series[0].values == pytest.approx([each.centre for each in both], rel=1e-6)
     whiskers = wrong.part._element.xpath(".//c:errBars/c:plus//c:v/text()")
     assert list(map(float, whiskers)) == pytest.approx([e.hi - e.centre for e in both], rel=1e-4)
-    assert sum(with_tb.series[0].values) == pytest.approx(printed("with_tb").centre, rel=1e-6)
+    assert sum(flow.series[0].values[:3]) == pytest.approx(printed("with_tb").centre, rel=1e-6)
     assert count(both[0]).interval in texts(deck.slides[0])
     assert re.search("missed cases and .*wrong diagnoses", deck.slides[4].shapes.title.text)
     for slide, measure in ((4, "change_in_false_negative"), (5, "change_in_cost")):
@@ -69,4 +69,4 @@ def test_no_english_is_left_on_the_slides(in_pseudo_language):
         io.BytesIO(slides(linked(area="FSM", cost="rapid_test:9,smear:1,treatment:50")))
     )
     labels = [label for chart in charts(deck) for label in chart.plots[0].categories]
-    assert latin_words(" ".join([*map(texts, deck.slides), *labels]).replace(PAPER, "")) == {"tbdx"}
+    assert latin_words(" ".join([*map(texts, deck.slides), *labels]).replace(PAPER, "")) == set()

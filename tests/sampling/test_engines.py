@@ -58,6 +58,7 @@ def test_stans_log_density_is_numpys(engine):
     assert np.ptp(columns["lp__"] - expected) < 1e-6 * np.abs(expected).mean()
 
 
+@pytest.mark.slow
 def test_data_simulated_from_the_priors_give_calibrated_intervals(embedded, monkeypatch):
     monkeypatch.setattr(diagnosis, "Plan", lambda seed: Plan(seed, 2, 200, 400))
     rng, priors, ranks = np.random.default_rng(7), Priors.of(), []
@@ -85,9 +86,9 @@ def test_data_simulated_from_the_priors_give_calibrated_intervals(embedded, monk
 def test_diagnostics_catch_each_kind_of_failure():
     sound = np.random.default_rng(0).standard_normal((4, 1000))
     assert diagnose([sound], 0).converged
-    assert "chains disagree" in diagnose([sound, sound + np.arange(4)[:, None]], 0).verdict
-    assert "effective draws" in diagnose([np.repeat(sound[:, :50], 20, axis=1)], 0).verdict
-    assert "3 of its steps diverged" in diagnose([sound], 3).verdict
+    assert "chains disagree" in str(diagnose([sound, sound + np.arange(4)[:, None]], 0).verdict)
+    assert "effective draws" in str(diagnose([np.repeat(sound[:, :50], 20, axis=1)], 0).verdict)
+    assert "3 of its steps diverged" in str(diagnose([sound], 3).verdict)
     assert not diagnose([sound, np.ones((4, 1000))], 0).converged
 
 

@@ -63,7 +63,8 @@ def gather_inputs(
     if files.burden:
         inputs.update(who_context.read_population(read_file(files.burden)))
     if files.laboratories:
-        inputs.update(who_context.read_testing(read_file(files.laboratories)))
+        testing = who_context.read_testing(read_file(files.laboratories))
+        inputs.update(testing[["evaluated", "rdt_positivity"]])  # learned.npz has the counts
     return inputs.sort_index(level=["year", "area"]).reset_index("year").round(6), year
 
 

@@ -1,9 +1,9 @@
 """One area's outcomes today: the answer, the flow, and how each step performs."""
 
+from contextlib import AbstractContextManager
 from typing import NamedTuple
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from tbdx_core.base.interval import Estimate
 from tbdx_core.base.messages import Message, Number, plural, say
@@ -64,7 +64,7 @@ _HUNDREDS = {
 }
 
 
-def answer(results: Estimates, area: str) -> DeltaGenerator:
+def answer(results: Estimates, area: str) -> AbstractContextManager[object]:
     """Returns the place for the second answer."""
     blocks.headline(key_messages.answer(results, area), prevalence_caveat(results.settings))
     warnings(results, area)

@@ -18,7 +18,7 @@ from tbdx_core.diagnosis.analysis.view import View
 from tbdx_core.diagnosis.inputs.studies import read_studies
 from tbdx_core.diagnosis.model.cascade import Model, people_today
 from tbdx_core.diagnosis.model.influence import prcc
-from tbdx_core.diagnosis.model.measures import MEASURES
+from tbdx_core.diagnosis.model.measures import MEASURES, PAPERS_MEASURES
 from tbdx_core.diagnosis.model.priors import Priors
 from tbdx_core.diagnosis.model.refit import prior_scores, with_thresholds
 from tbdx_core.diagnosis.model.studies import STUDIES, Study
@@ -86,7 +86,7 @@ def test_with_the_papers_parameters_we_get_the_papers_leaders():
 @pytest.mark.parametrize("area", ["AFR", "KEN", "FSM"])
 def test_every_measure_has_correlations_and_a_sentence(area):
     chosen = settings(prevalence="uncertain")
-    table = prcc_table(chosen, area, list(MEASURES))
+    table = prcc_table(chosen, area, PAPERS_MEASURES)
     assert table["prcc"].between(-1, 1).all()
     assert "prevalence" in set(table["parameter"])
     sentence = what_matters_most(

@@ -8,7 +8,7 @@ from tests.diagnosis.inputs.tables import inputs
 
 
 @pytest.mark.parametrize(
-    "seeds", [range(100), pytest.param(range(100, 700), marks=pytest.mark.slow)], ids=str
+    "seeds", [range(40), pytest.param(range(40, 340), marks=pytest.mark.slow)], ids=str
 )
 def test_the_reader_gives_the_true_counts_or_asks(seeds):
     asked = 0

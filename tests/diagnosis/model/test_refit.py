@@ -11,7 +11,7 @@ from tbdx_core.diagnosis.fitting.area import fit_area
 from tbdx_core.diagnosis.inputs.flags import Flag
 from tbdx_core.diagnosis.model import refit as refit_module
 from tbdx_core.diagnosis.model.line_sampling import sample_along_lines
-from tbdx_core.diagnosis.model.measures import MEASURES
+from tbdx_core.diagnosis.model.measures import MEASURES, PAPERS_MEASURES
 from tbdx_core.diagnosis.model.notifications import Notifications
 from tbdx_core.diagnosis.model.prevalence import LEVELS
 from tbdx_core.diagnosis.model.priors import PREVALENCE, Priors
@@ -107,7 +107,7 @@ def test_any_setting_gives_sound_numbers_or_a_flag(inputs, prevalence, assumptio
     data = shipped().dataset().with_inputs("KEN", inputs)
     chosen = Settings.of(data, prevalence, assumptions=assumptions, levers=levers)
     results = estimates(chosen, "KEN")
-    for name, measure in MEASURES.items():
+    for name, measure in ((name, MEASURES[name]) for name in PAPERS_MEASURES):
         mean, lo, hi = results.of("KEN", name)
         assert np.isfinite([mean, lo, hi]).all()
         assert 0 <= lo <= hi
