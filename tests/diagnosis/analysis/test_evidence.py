@@ -92,7 +92,7 @@ def test_every_measure_has_correlations_and_a_sentence(area):
     sentence = what_matters_most(
         table[table["measure"] == "fdr"], tornado_table(chosen, area, "fdr")
     )
-    assert "depends most on prevalence" in sentence.striptags()
+    assert "depends most on prevalence" in str(sentence)
 
 
 def test_the_tornado_agrees_with_refits_at_its_ends():
