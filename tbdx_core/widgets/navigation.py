@@ -61,6 +61,11 @@ def go_to(name: str) -> None:
     st.switch_page(_page(name))
 
 
+def keep_keyboard_focus() -> None:
+    script = (locations.STATIC / "focus.js").read_text(encoding="utf-8")
+    st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
+
+
 def arrive_at_the_top() -> None:
     """st.switch_page leaves the new page scrolled as the old one was, with its answer unseen."""
     if st.session_state.pop(_ARRIVING, False):

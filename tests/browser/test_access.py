@@ -42,3 +42,19 @@ def test_scenarios_by_keyboard_keep_their_focus_and_their_place(visit):
     link.press("Tab")
     keyboard.press("Shift+Tab")
     expect(link).to_have_css("outline-style", "solid")
+
+
+def test_a_pressed_button_does_not_drop_the_focus(visit):
+    visitor = visit("country?area=KEN&roc_a=1.5")
+    focused = visitor.main.locator(":focus")
+    download = visitor.main.get_by_role("button", name="Download CSV").first
+    with visitor.page.expect_download():
+        download.press("Enter")
+    expect(download).to_be_focused()
+
+    for name in ("Use this answer", "Reset"):
+        vanishing = visitor.main.get_by_role("button", name=name)
+        vanishing.press("Enter")
+        expect(vanishing).to_have_count(0)
+        visitor.settle()
+        expect(focused).to_have_count(1)

@@ -109,7 +109,8 @@ def test_pasted_names_stay_text_on_every_page(visit):
     visitor.settle().choose("Clinical diagnoses", "B").page.keyboard.press("Escape")
     visitor.choose("Borrow", "Kenya").click("Use these data").click("By area", "tab")
     assert set(AWKWARD) <= set(visitor.main.locator(".ytick text").all_text_contents())
-    assert visitor.main.get_by_role("rowheader").all_inner_texts() == AWKWARD
+    outcomes = visitor.main.get_by_role("region", name="People with each outcome")
+    assert outcomes.get_by_role("rowheader").all_inner_texts() == AWKWARD
     assert visitor.download_table(index=-1)["name"].unique().tolist() == ["'=1+1", *AWKWARD[1:]]
     visitor.choose("Area", "<b>x</b>")
     for page in ("Country", "Scenarios", "Error rates", "Stan fits"):

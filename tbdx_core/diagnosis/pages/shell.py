@@ -45,6 +45,7 @@ def page(
             sidebar.show(view)
             languages.selector()
             visitor.offer_sign_out()
+            navigation.keep_keyboard_focus()
             visitor.remember_browser()
             navigation.arrive_at_the_top()
         if uses_notifications:
