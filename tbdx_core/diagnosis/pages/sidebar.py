@@ -29,15 +29,13 @@ from tbdx_core.widgets import blocks, exhibits
 
 ROC = ("roc_a", "roc_b")
 _WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-
-
 _SLIDES = "application/vnd.openxmlformats-officedocument.presentationml.presentation"
 
 
 def show(view: View) -> None:
     _place_and_time(view)
     if view.area in view.settings.dataset.names:
-        with st.container(horizontal=True):
+        with st.container(horizontal=True, gap="xsmall"):
             exhibits.download(
                 say("Two-page brief"), lambda: brief(view).encode(), "tbdx-brief.html", "text/html"
             )
