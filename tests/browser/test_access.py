@@ -12,6 +12,7 @@ from tests.support.pages import PAGES
 OURS = {"exclude": [["[data-testid=stSidebarNav]"]]}
 
 
+@pytest.mark.slow
 def test_every_page_fits_a_phone_and_has_no_serious_finding(visit):
     visitor = visit("?area=KEN", viewport={"width": 390, "height": 800}, color_scheme="dark")
     for name in PAGES:

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+import pytest
 from playwright.sync_api import expect
 
 from tbdx_core.diagnosis.model.scenarios import Levers
@@ -10,6 +11,7 @@ from tbdx_core.diagnosis.reports.brief import brief
 from tests.support.pages import linked
 
 
+@pytest.mark.slow
 def test_a_fitted_curve_becomes_the_assumption(visit):
     visitor = visit("sensitivity?area=KEN")
     expect(visitor.headline).to_contain_text("depends most on prevalence")

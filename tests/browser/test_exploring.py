@@ -71,6 +71,7 @@ def test_a_click_on_the_map_opens_the_country(visit):
     expect(visitor.settle().headline).to_be_in_viewport()
 
 
+@pytest.mark.slow
 def test_settings_survive_other_pages_a_new_browser_and_a_restart(visit, tmp_path):
     with Server(tmp_path) as server:
         visitor = visit("country", server).choose("Area", "Kenya")

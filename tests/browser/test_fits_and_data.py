@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tbdx_core.diagnosis.analysis.fit_task import TASK
@@ -12,6 +13,7 @@ from tests.support.dashboard import THROUGH_A_PROXY, Server
 AWKWARD = ["=1+1", "<b>x</b>", "[a](b)", "NA", "Côte d’Ivoire"]
 
 
+@pytest.mark.slow
 def test_a_fit_runs_while_the_user_explores_and_survives_a_reload_and_a_restart(visit, tmp_path):
     with Server(tmp_path) as server:
         # Another job holds the queue, so that the fit is surely still going on the next page.
@@ -50,6 +52,7 @@ def test_a_fit_runs_while_the_user_explores_and_survives_a_reload_and_a_restart(
         expect(visitor.main).not_to_contain_text("Kenya, 2023")
 
 
+@pytest.mark.slow
 def test_on_a_shared_server_fits_are_private(visit, tmp_path):
     server = Server(tmp_path)
     # Any address but 127.0.0.1 counts as open to a network. This one is still loopback.

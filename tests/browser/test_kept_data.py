@@ -24,6 +24,7 @@ def files_naming_a_district(folder):
     return [f.name for f in folder.rglob("*") if f.is_file() and b"Velmora" in f.read_bytes()]
 
 
+@pytest.mark.slow
 def test_districts_outlive_a_reload_and_a_restart_for_their_owner_alone(visit, table, tmp_path):
     with Server(tmp_path) as server:
         owner = bring(visit("your_data", server), table)

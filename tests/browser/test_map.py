@@ -17,6 +17,7 @@ def areas(visitor):
     return visitor.page.locator(".tbdx-map .areas path")
 
 
+@pytest.mark.slow
 def test_from_boundaries_to_a_map_that_is_corrected_clicked_and_saved(visit, tmp_path):
     files = {
         "table.csv": district_table(),

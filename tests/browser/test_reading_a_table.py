@@ -1,5 +1,6 @@
 """Answering the reader's question, moving between levels, and next quarter's file."""
 
+import pytest
 from playwright.sync_api import expect
 
 TABLE = (
@@ -8,6 +9,7 @@ TABLE = (
 )
 
 
+@pytest.mark.slow
 def test_an_answer_is_used_and_offered_for_the_next_file(visit, tmp_path):
     for quarter in ("2024Q1", "2024Q2"):
         (tmp_path / f"{quarter}.csv").write_text(TABLE.format(quarter))
