@@ -1,6 +1,7 @@
 """Each visitor's language: the one that they choose, or else the link's, or else the browser's."""
 
 import os
+from typing import NamedTuple
 
 import streamlit as st
 
@@ -9,20 +10,35 @@ from tbdx_core.base.messages import say
 from tbdx_core.display.wording import sentence_case, tr
 from tbdx_core.widgets import blocks
 
-LANGUAGE = "language"  # the link parameter, and the selector's key
-
-
+LANGUAGE = "language"  # the link parameter
+_CHOICE = "language_choice"
 MODEL_MADE = say(
     "This translation is model-made, and no native speaker has yet reviewed it. CONTRIBUTING.md "
     "says how to correct it."
 )
 
 
+class _Choice(NamedTuple):
+    """Kept apart from the selector, which falls back to its default on each new page."""
+
+    code: str
+    changes: int = 0
+
+    @property
+    def selector_key(self) -> str:
+        return f"language-{self.changes}"
+
+
 def adopt_visitors_language() -> None:
     """Every run of a page begins with this."""
-    if st.session_state.get(LANGUAGE) not in language.available():
-        st.session_state[LANGUAGE] = language.matching(st.query_params.get(LANGUAGE)) or _browsers()
-    language.adopt(st.session_state[LANGUAGE])
+    choice = st.session_state.get(_CHOICE) or _Choice(
+        language.matching(st.query_params.get(LANGUAGE)) or _browsers()
+    )
+    selected = st.session_state.get(choice.selector_key, choice.code)
+    if selected != choice.code and selected in language.available():
+        choice = _Choice(selected, choice.changes + 1)
+    st.session_state[_CHOICE] = choice
+    language.adopt(choice.code)
 
 
 def link_parameter() -> dict[str, list[str]]:
@@ -33,12 +49,13 @@ def link_parameter() -> dict[str, list[str]]:
 def selector() -> None:
     if len(codes := language.available()) > 1:
         names = {code: sentence_case(language.own_name(code)) for code in codes}
+        choice: _Choice = st.session_state[_CHOICE]
         st.selectbox(
             tr("Language"),
             codes,
-            format_func=names.__getitem__,
-            key=LANGUAGE,
-            persist_state="session",
+            codes.index(choice.code),
+            names.__getitem__,
+            key=choice.selector_key,
         )
     if language.current() != language.ENGLISH:
         blocks.small(MODEL_MADE)

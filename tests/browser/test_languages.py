@@ -113,3 +113,15 @@ def test_a_link_or_the_selector_overrides_the_browser(visit, bilingual):
     expect(visitor.headline).to_contain_text("How notifications")
     expect(visitor.go_to("Scenarios").headline).to_contain_text("What would")
     expect(visitor.page).not_to_have_url(re.compile("language"))
+
+
+@pytest.mark.parametrize(("path", "locale"), [("", "fr"), ("?language=fr", "en")])
+def test_the_language_outlasts_a_new_page_and_a_change_there(visit, path, locale):
+    visitor = visit(path, locale=locale).click("Scénarios", "link").nudge("Prévalence chez", 1)
+    expect(visitor.page).to_have_url(re.compile(r"prevalence=0\.26"))
+    expect(visitor.page.get_by_role("combobox", name="Langue")).to_have_value("Français")
+
+    visitor.choose("Langue", "Español").click("Panorama", "link")
+    visitor.page.get_by_role("slider").first.press("ArrowRight")
+    expect(visitor.page).to_have_url(re.compile(r"prevalence=0\.27&language=es"))
+    expect(visitor.page.get_by_role("combobox", name="Idioma")).to_have_value("Español")

@@ -168,7 +168,6 @@ def _offer_to_borrow(upload: Upload, working: Working) -> Upload:
         placeholder=tr("No: take it to be zero"),
     )
     if country is None:
-        blocks.notice(say("With no HIV or rapid-test counts, those shares are taken to be zero."))
         return upload
     return borrowing(upload, countries.label(country), *countries.inputs(country)[2:])
 
