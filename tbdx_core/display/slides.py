@@ -1,7 +1,7 @@
 """PowerPoint slides, with charts and tables that can be edited. Lengths are in inches."""
 
 import io
-import math
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -23,9 +23,10 @@ from tbdx_core.display.numbers import Written, alike
 
 _INK, _SOFT, _PANEL, _LINE = "#1b2630", "#4d5a66", "#f0f4f5", "#d9e0e4"
 _WIDTH, _HEIGHT, _MARGIN = 13.333, 7.5, 0.55
-_BENEATH_A_TABLE = 1.25  # the least that is left for notes
+_BENEATH_A_TABLE = 1.55  # the least that is left for notes
 _TITLE_ONLY = 5  # in python-pptx's own template
-_LETTER_WIDTH, _LINE_HEIGHT = 0.5, 1.25  # in ems, with some to spare
+# In ems, with room for the wider font that stands in where Calibri is absent.
+_LETTER_WIDTH, _WIDE_LETTER_WIDTH, _LINE_HEIGHT = 0.54, 0.62, 1.22
 
 
 class Box(NamedTuple):
@@ -104,16 +105,16 @@ class Slide:
             for title, column in zip(header, zip(*rows, strict=True), strict=True)
         ]
         letters = [
-            2 + min(max(len(line) for text in texts[1:] for line in text.split("\v")), 36)
+            2 + min(max(len(line) for text in texts[1:] for line in text.split("\v")), 24)
             for texts in columns
         ]
         widths = [box.width * max(each, 14) / sum(max(n, 14) for n in letters) for each in letters]
-        height = min((box.height - _BENEATH_A_TABLE) / (1 + len(rows)), 0.68)
+        height = min((box.height - _BENEATH_A_TABLE) / (1 + len(rows)), 0.8)
         used, left = box.above(height * (1 + len(rows)))
         table = self.shapes.add_table(1 + len(rows), len(header), *map(Inches, used)).table
         for place, (texts, width) in enumerate(zip(columns, widths, strict=True)):
             table.columns[place].width, room = Inches(width), Box(0, 0, width - 0.2, height - 0.06)
-            size = min(_size_for([text], room, 16) for text in texts[1:])
+            size = min(_size_for([text], room, 16, is_wide=True) for text in texts[1:])
             for number, text in enumerate(texts):
                 cell = table.cell(number, place)
                 _fill(cell.text_frame, [text], room, size if number else 14, is_bold=not number)
@@ -196,7 +197,7 @@ def _fill(
 ) -> None:
     texts = [without_tags(each) for each in paragraphs if each]
     frame.word_wrap, frame.text = True, "\n".join(texts)
-    size = _size_for(texts, box, size)
+    size = _size_for(texts, box, size, is_wide=is_bold)
     for paragraph in frame.paragraphs:
         paragraph.alignment, paragraph.font.size = PP_ALIGN.LEFT, Pt(size)
         paragraph.space_after = Pt(size / 2 if texts[1:] else 0)
@@ -204,12 +205,17 @@ def _fill(
             run.font.size, run.font.bold, run.font.color.rgb = Pt(size), is_bold, _rgb(colour)
 
 
-def _size_for(texts: Sequence[str], box: Box, largest: int) -> int:
-    """The largest that fits. PowerPoint shrinks text only once someone has edited it."""
+def _size_for(texts: Sequence[str], box: Box, largest: int, is_wide: bool) -> int:
+    """The largest that fits. PowerPoint shrinks text only once someone has edited it.
+
+    Bold letters and figures are wide.
+    """
+    letter = _WIDE_LETTER_WIDTH if is_wide else _LETTER_WIDTH
+    unwrapped = [line for text in texts for line in text.split("\v")]
 
     def fits(size: int) -> bool:
-        per_line = 72 * box.width / (_LETTER_WIDTH * size)
-        lines = sum(math.ceil(len(line) / per_line) for text in texts for line in text.split("\v"))
+        per_line = max(int(72 * box.width / (letter * size)), 1)
+        lines = sum(len(textwrap.wrap(line, per_line)) for line in unwrapped)
         return size * (_LINE_HEIGHT * lines + (len(texts) - 1) / 2) <= 72 * box.height
 
     return next(filter(fits, range(largest, 7, -1)), 7)
