@@ -1,5 +1,6 @@
 """The pages, and moving between them."""
 
+import json
 import time
 
 import streamlit as st
@@ -56,21 +57,22 @@ def ensure_navigation() -> None:
         st.rerun()
 
 
-def go_to(name: str) -> None:
-    st.session_state[_ARRIVING] = True
+def go_to(name: str, showing: str = "") -> None:
+    """At the page's top, or at the element whose class is `showing`."""
+    st.session_state[_ARRIVING] = showing
     st.switch_page(_page(name))
 
 
 def keep_keyboard_focus() -> None:
-    script = (locations.STATIC / "focus.js").read_text(encoding="utf-8")
-    st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
+    _run("focus.js")
 
 
-def arrive_at_the_top() -> None:
+def arrive() -> None:
     """st.switch_page leaves the new page scrolled as the old one was, with its answer unseen."""
-    if st.session_state.pop(_ARRIVING, False):
-        st.html(
-            "<script>{const main = document.querySelector('[data-testid=stMain]');"
-            f"main?.scrollTo(0, 0); main?.focus();}} // {time.time()}</script>",  # new, so it runs
-            unsafe_allow_javascript=True,
-        )
+    if (showing := st.session_state.pop(_ARRIVING, None)) is not None:
+        _run("arrive.js", f"arrive({json.dumps(showing)}); // {time.time()}")  # new, so it runs
+
+
+def _run(file: str, then: str = "") -> None:
+    script = (locations.STATIC / file).read_text(encoding="utf-8")
+    st.html(f"<script>{script}{then}</script>", unsafe_allow_javascript=True)

@@ -61,5 +61,6 @@ def test_kadunas_table_and_nigerias_boundaries_need_no_matching(visit, shared):
     visitor = bring(visit("your_data"), folder / table, folder / boundaries)
     expect(visitor.main).to_contain_text("23 of 23 areas have a shape")
     expect(areas(visitor.click("See the map"))).to_have_count(23)
+    expect(visitor.page.locator(".tbdx-map")).to_be_in_viewport(ratio=0.9)
     visitor.page.reload()
     expect(areas(visitor)).to_have_count(23)

@@ -40,7 +40,7 @@ def show(view: View) -> None:
         if matches.places and st.button(tr("See the map"), type="primary"):
             if not matches.is_convincing:
                 state.change(partial(_correct, source=matches.source))
-            navigation.go_to("overview")
+            navigation.go_to("overview", showing="tbdx-map")
         controls.action(say("Remove these boundaries"), lambda view: view.with_own_map(None))
         exhibits.csv_download(lambda: sentences.table(matches, data), "matches")
     with st.expander(tr("Correct which shape is which area's")):

@@ -47,7 +47,7 @@ def page(
             visitor.offer_sign_out()
             navigation.keep_keyboard_focus()
             visitor.remember_browser()
-            navigation.arrive_at_the_top()
+            navigation.arrive()
         if uses_notifications:
             _status(view, notices, shows_estimates, shows_scenario)
         else:
