@@ -62,6 +62,7 @@ def test_a_pasted_register_is_cleared_and_a_code_corrected(visit):
     box.fill("district\tage\tsmear\n" + "A\t30\tpos\n" * 3 + "A\t40\tneg\n" * 2 + "A\t50\tscanty")
     box.press("Control+Enter")
     expect(visitor.main).to_contain_text("a register of 6 patients")
+    visitor.settle()  # until then, the old box is still there too
     expect(box).to_have_value("")
     visitor.switch("Correct a code").choose(
         "Code", "smear: scanty (Smear, culture or LAM at diagnosis)"
