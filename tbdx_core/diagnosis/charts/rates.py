@@ -1,6 +1,7 @@
 """The ROC curve of clinical diagnosis, and the error surfaces of the paper's Fig. 3."""
 
 from collections.abc import Mapping
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -98,8 +99,9 @@ def error_surface(
     """`here` is (confirmed, prevalence). `areas`, with name and confirmed, lie beside it."""
     grid = surface.pivot(index="prevalence", columns="confirmed", values=measure)
     edge = surface.groupby("prevalence")["lowest_confirmed"].first().iloc[[0, -1]]
-    hover = np.where(grid.isna(), tr("Impossible"), np.char.mod("%.1f%%", 100 * grid.to_numpy()))
-    hover = np.char.replace(hover, ".", localised("."))
+    values, point = grid.to_numpy(), localised(".")
+    thousandths = np.rint(1000 * np.nan_to_num(values).clip(0, 1)).astype(int)
+    hover = np.where(np.isnan(values), tr("Impossible"), _percentages(point)[thousandths])
     where = tr(
         "at {prevalence} prevalence, {confirmed} confirmed",
         prevalence="%{y:.0%}",
@@ -170,12 +172,18 @@ def error_surface(
     )
 
 
+@cache
+def _percentages(point: str) -> np.ndarray:
+    """By thousandths. Looking thousands of cells up is much quicker than writing each."""
+    return np.array([f"{n // 10}{point}{n % 10}%" for n in range(1001)], dtype=object)
+
+
 def _contour_labels(grid: pd.DataFrame, levels: Array, taken: float) -> Trace:
     """Each contour's level, near its middle but off the prevalence `taken` by the markers.
 
     Plotly's own labels take longer than all the rest of the chart, and jump about.
     """
-    values, confirmed, prevalence = grid.to_numpy(), grid.columns, grid.index
+    values, confirmed, prevalence = grid.to_numpy(), grid.columns.to_numpy(), grid.index.to_numpy()
     placed = [(0.17, 0.56, tr("Impossible"))]
     for level in levels:
         above = values - level

@@ -66,9 +66,10 @@ _HUNDREDS = {
 
 def answer(results: Estimates, area: str) -> AbstractContextManager[object]:
     """Returns the place for the second answer."""
+    figures = key_messages.headline_figures(results, area)  # first, as it works out four at once
     blocks.headline(key_messages.answer(results, area), prevalence_caveat(results.settings))
     warnings(results, area)
-    blocks.cards(key_messages.headline_figures(results, area))
+    blocks.cards(figures)
     return st.container(key="other-answer-place")
 
 

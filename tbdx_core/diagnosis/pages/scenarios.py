@@ -123,11 +123,10 @@ def levers(view: View) -> None:
 
 
 def effect(view: View, results: Estimates) -> None:
-    area, today = view.area, results.today
+    area = view.area
+    today, scenario = (each.several(area, ERRORS) for each in (results.today, results))
     exhibits.chart(
-        charts.today_and_scenario(
-            {name: (today.of(area, name), results.of(area, name)) for name in ERRORS}
-        ),
+        charts.today_and_scenario({name: (today[name], scenario[name]) for name in ERRORS}),
         say("False positives and missed cases, today and under the scenario."),
         "effect",
     )

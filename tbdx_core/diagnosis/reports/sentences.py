@@ -242,4 +242,5 @@ def break_even_words(result: BreakEven) -> Message:
 
 def errors_in_order(results: Estimates, area: str) -> tuple[str, ...]:
     """A scenario that misses more people with TB says so first."""
-    return ERRORS[::-1] if results.of(area, "false_negative", change=True).centre > 0 else ERRORS
+    changes = results.several(area, ERRORS, change=True)
+    return ERRORS[::-1] if changes["false_negative"].centre > 0 else ERRORS
