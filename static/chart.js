@@ -6,7 +6,10 @@ async function load(address) {
   // Streamlit gives this file no lifetime, but its address has the version, so any copy will do.
   let response = await fetch(address, { cache: "force-cache" });
   if (!response.ok) response = await fetch(address, { cache: "reload" });
-  await import(URL.createObjectURL(await response.blob()));
+  const src = URL.createObjectURL(await response.blob());
+  await new Promise((onload, onerror) => {
+    document.head.append(Object.assign(document.createElement("script"), { src, onload, onerror }));
+  });
 }
 
 function themeOf(element) {

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from tbdx_core.base.errors import InputError
-from tbdx_core.base.messages import Text, in_english, joined, say
+from tbdx_core.base.messages import Text, in_english, say
 from tbdx_core.diagnosis.analysis.registers import (
     AS_RECOGNISED,
     RegisterRequest,
@@ -13,7 +13,6 @@ from tbdx_core.diagnosis.analysis.registers import (
 )
 from tbdx_core.diagnosis.inputs import who
 from tbdx_core.diagnosis.inputs.dataset import Dataset
-from tbdx_core.diagnosis.inputs.flags import Flag
 from tbdx_core.diagnosis.inputs.names import UPLOADED_WHO_SOURCE
 from tbdx_core.diagnosis.inputs.own.fields import Choices
 from tbdx_core.diagnosis.inputs.own.headers import find_table
@@ -108,26 +107,3 @@ def table_as_read(dataset: Dataset) -> pd.DataFrame:
     table = dataset.areas.reset_index()
     table.insert(table.columns.get_loc("flag") + 1, "year", dataset.year)
     return table
-
-
-def coverage_notes(dataset: Dataset) -> list[Text]:
-    """Who was left out of WHO's data and why, and where a blank was taken for zero."""
-    if not dataset.is_countries:
-        return []
-    blank = [code for code, area in dataset.left_out.items() if area.for_a_blank]
-    small = [code for code in dataset.left_out if code not in blank]
-    zeroed = [code for code, flags in dataset.flags.items() if Flag.BLANK_AS_ZERO in flags]
-    lists = {
-        say("Left out for a blank count ({count}): {names}."): blank,
-        say("Left out for fewer than {fewest} pulmonary diagnoses ({count}): {names}.").of(
-            fewest=who.FEWEST_DIAGNOSES
-        ): small,
-        say(
-            "A blank relapse or unknown-history count was read as zero ({count}): {names}."
-        ): zeroed,
-    }
-    return [
-        why.of(count=len(codes), names=joined(map(dataset.label, codes), ", "))
-        for why, codes in lists.items()
-        if codes
-    ]

@@ -126,7 +126,8 @@ def load_dataset(
 ) -> tuple["Dataset", list[Text]]:
     """The data to analyse, with notes on what was left out or assumed."""
     from tbdx_core.diagnosis.analysis.registers import RegisterRequest, read_table_or_register
-    from tbdx_core.diagnosis.analysis.uploads import coverage_notes, dataset_for
+    from tbdx_core.diagnosis.analysis.uploads import dataset_for
+    from tbdx_core.diagnosis.reports.left_out import coverage_notes
 
     chosen: dict[str, list[str]] = {}
     for field, header in pairs("--column", columns):

@@ -11,7 +11,6 @@ from tbdx_core.base.interval import ESTIMATE_COLUMNS, Estimate
 from tbdx_core.base.messages import Message, Text, joined, say
 from tbdx_core.diagnosis.analysis.estimates import Estimates
 from tbdx_core.diagnosis.analysis.tables import comparison_table, estimates_table, inputs_table
-from tbdx_core.diagnosis.analysis.uploads import coverage_notes
 from tbdx_core.diagnosis.analysis.view import View
 from tbdx_core.diagnosis.charts import places
 from tbdx_core.diagnosis.charts.outlines import Outlines, outlines
@@ -20,6 +19,7 @@ from tbdx_core.diagnosis.inputs.flags import Flag
 from tbdx_core.diagnosis.model.measures import MEASURES
 from tbdx_core.diagnosis.pages import controls, state
 from tbdx_core.diagnosis.reports.boundaries import without_shapes
+from tbdx_core.diagnosis.reports.left_out import coverage_notes
 from tbdx_core.diagnosis.reports.measures import (
     colour,
     labelled,

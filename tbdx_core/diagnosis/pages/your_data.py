@@ -9,7 +9,7 @@ from tbdx_core.base.errors import StoreError
 from tbdx_core.base.files import checksum
 from tbdx_core.base.messages import Number, joined, plural, say
 from tbdx_core.diagnosis.analysis.saved import reopen, save
-from tbdx_core.diagnosis.analysis.uploads import coverage_notes, read_upload, table_as_read
+from tbdx_core.diagnosis.analysis.uploads import read_upload, table_as_read
 from tbdx_core.diagnosis.analysis.view import View
 from tbdx_core.diagnosis.inputs.own.examples import invented_example, template
 from tbdx_core.diagnosis.inputs.own.fields import REQUIRED
@@ -19,6 +19,7 @@ from tbdx_core.diagnosis.inputs.own.upload import Upload, borrowing
 from tbdx_core.diagnosis.inputs.own.working import Working
 from tbdx_core.diagnosis.inputs.who import is_who_file
 from tbdx_core.diagnosis.pages import matching, registers, state
+from tbdx_core.diagnosis.reports.left_out import coverage_notes
 from tbdx_core.diagnosis.store.precomputed import shipped
 from tbdx_core.display.numbers import whole
 from tbdx_core.display.wording import labelling, tr

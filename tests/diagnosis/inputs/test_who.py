@@ -3,9 +3,10 @@ import pytest
 
 from tbdx_core import InputError
 from tbdx_core.diagnosis.analysis.precompute import WhoFiles, gather_inputs
-from tbdx_core.diagnosis.analysis.uploads import coverage_notes, read_upload
+from tbdx_core.diagnosis.analysis.uploads import read_upload
 from tbdx_core.diagnosis.inputs.dataset import INPUTS, OPTIONAL
 from tbdx_core.diagnosis.inputs.flags import Flag
+from tbdx_core.diagnosis.reports.left_out import coverage_notes
 from tbdx_core.diagnosis.store.precomputed import shipped
 from tbdx_core.tables.reading import read_file, read_sheets
 
