@@ -1,5 +1,8 @@
 """The dashboard's entry point: `streamlit run app.py`, or `tbdx`."""
 
 from tbdx_core.widgets.navigation import current_page
+from tbdx_core.widgets.scripts import fetch_plotly_early
 
-current_page().run()
+page = current_page()
+fetch_plotly_early()
+page.run()

@@ -2,16 +2,6 @@
 
 const CONFIG = { displayModeBar: false, scrollZoom: false, topojsonURL: "app/static/map/" };
 
-async function load(address) {
-  // Streamlit gives this file no lifetime, but its address has the version, so any copy will do.
-  let response = await fetch(address, { cache: "force-cache" });
-  if (!response.ok) response = await fetch(address, { cache: "reload" });
-  const src = URL.createObjectURL(await response.blob());
-  await new Promise((onload, onerror) => {
-    document.head.append(Object.assign(document.createElement("script"), { src, onload, onerror }));
-  });
-}
-
 function themeOf(element) {
   const style = getComputedStyle(element);
   return theme(style.color, style.getPropertyValue("--st-background-color"), style.fontFamily);
@@ -55,7 +45,7 @@ class Chart {
   }
 
   async draw() {
-    await (window.tbdxPlotly ??= load(this.data.script));
+    await (window.tbdxPlotly ??= fetchPlotly(this.data.script).then(() => window.tbdxRunPlotly()));
     const { element, data, theme } = this;
     const width = element.clientWidth;
     const wanted = [width, JSON.stringify(theme), data.figure].join();

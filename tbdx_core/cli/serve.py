@@ -1,6 +1,7 @@
 """tbdx serve"""
 
 import contextlib
+import gc
 import math
 import os
 import runpy
@@ -30,6 +31,7 @@ _USUAL_PORTS = range(8501, 8601)
 def serve(port: Port = None, host: Host = LOOPBACK, browser: Browser = True) -> None:
     """Start the dashboard."""
     port = free_port(host, port)
+    _import_libraries()
     _prevent_address_lookups()
     has_screen = sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ)
     if browser and has_screen:
@@ -45,6 +47,17 @@ def serve_by_default(
 ) -> None:
     if context.invoked_subcommand is None:
         serve(port, host, browser)
+
+
+def _import_libraries() -> None:
+    """What they make lasts, so the search for garbage can skip it, now and at every later run."""
+    gc.disable()
+    try:
+        for name in ("streamlit", "pandas"):
+            import_module(name)
+        gc.freeze()
+    finally:
+        gc.enable()
 
 
 def _prevent_address_lookups() -> None:

@@ -11,11 +11,12 @@ from typing import Any
 from streamlit.components.v2 import component
 
 from tbdx_core.base.messages import Text
-from tbdx_core.widgets.plot import PICTURE, script_with_pictures
+from tbdx_core.widgets import scripts
+from tbdx_core.widgets.plot import PICTURE
 
 _mount = component(
     "tbdx_area_map",
-    js=script_with_pictures("area_map.js"),
+    js=scripts.source("picture.js", "area_map.js"),
     isolate_styles=False,  # it is styled by tbdx.css
 )
 

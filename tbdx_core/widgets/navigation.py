@@ -10,6 +10,7 @@ from tbdx_core.base.messages import (
     Text,
     say,
 )
+from tbdx_core.widgets import scripts
 from tbdx_core.widgets.languages import adopt_visitors_language
 
 # By section: each page's file in pages/, which is also its address, then its title.
@@ -64,15 +65,11 @@ def go_to(name: str, showing: str = "") -> None:
 
 
 def keep_keyboard_focus() -> None:
-    _run("focus.js")
+    scripts.run(scripts.source("focus.js"))
 
 
 def arrive() -> None:
     """st.switch_page leaves the new page scrolled as the old one was, with its answer unseen."""
     if (showing := st.session_state.pop(_ARRIVING, None)) is not None:
-        _run("arrive.js", f"arrive({json.dumps(showing)}); // {time.time()}")  # new, so it runs
-
-
-def _run(file: str, then: str = "") -> None:
-    script = (locations.STATIC / file).read_text(encoding="utf-8")
-    st.html(f"<script>{script}{then}</script>", unsafe_allow_javascript=True)
+        call = f"arrive({json.dumps(showing)}); // {time.time()}"  # new, so it runs
+        scripts.run(scripts.source("arrive.js") + call)

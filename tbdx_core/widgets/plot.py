@@ -8,23 +8,17 @@ import streamlit as st
 from plotly.io.json import to_json_plotly
 from streamlit.components.v2 import component
 
-from tbdx_core.base import locations
 from tbdx_core.base.messages import say
 from tbdx_core.display.chart_style import Figure
 from tbdx_core.display.wording import tr
+from tbdx_core.widgets import scripts
 from tbdx_core.widgets.internals import plotly_script_address
 
 PICTURE = say("Save as picture")
 
-
-def script_with_pictures(name: str) -> str:
-    files = (locations.STATIC / each for each in ("picture.js", name))
-    return "\n".join(file.read_text(encoding="utf-8") for file in files)
-
-
 _mount = component(
     "tbdx_chart",
-    js=script_with_pictures("chart.js"),
+    js=scripts.source("fetch_plotly.js", "picture.js", "chart.js"),
     isolate_styles=False,  # Plotly puts its style sheet in the page's head
 )
 

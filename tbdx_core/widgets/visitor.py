@@ -10,6 +10,7 @@ import streamlit as st
 from tbdx_core.base import locations
 from tbdx_core.display.wording import tr
 from tbdx_core.jobs.runner import Runner
+from tbdx_core.widgets import scripts
 
 LOCAL = "local"  # everyone who comes through loopback
 _COOKIE = "tbdx_visitor"
@@ -54,7 +55,7 @@ def remember_browser() -> None:
     if not _known_identity() and st.context.cookies.get(_COOKIE) != _browser_secret():
         cookie = f"{_COOKIE}={_browser_secret()}; path=/; max-age=34560000; samesite=lax"
         script = f"document.cookie = '{cookie}' + (location.protocol == 'https:' ? '; secure' : '')"
-        st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
+        scripts.run(script)
 
 
 def _known_identity() -> str | None:

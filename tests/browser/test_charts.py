@@ -41,3 +41,13 @@ def test_a_chart_that_cannot_be_drawn_says_so(browser, server):
         visitor.page.route("**/plotly.min.js*", lambda request: request.abort())
         flow = visitor.open("country?area=KEN").page.get_by_role("img", name=FLOW)
         expect(flow).to_contain_text(f"could not be drawn. Reload the page. {FLOW}")
+
+
+def test_a_page_asks_for_plotly_before_anything_else_and_fetches_it_once(visit):
+    visitor = visit("")
+    first = visitor.main.get_by_test_id("stElementContainer").first
+    assert "fetchPlotly(" in first.locator("script").text_content()
+    expect(first).to_have_css("display", "none")
+    expect(visitor.main.locator(".choroplethlocation[d]").first).to_be_attached()
+    fetched = visitor.page.evaluate("performance.getEntriesByType('resource').map(e => e.name)")
+    assert sum("plotly.min.js" in address for address in fetched) == 1

@@ -1,0 +1,21 @@
+// Downloads and compiles plotly.js, once for the whole tab. See tbdx_core/widgets/scripts.py.
+// Running it holds up the page, so that waits for the first chart to call window.tbdxRunPlotly.
+
+function fetchPlotly(address) {
+  // V8's hint to compile everything at once, which it does without holding up the page.
+  const before = "//# allFunctionsCalledOnLoad\nwindow.tbdxRunPlotly = function () {\n";
+
+  async function download() {
+    // Streamlit gives this file no lifetime, but its address has the version, so any copy will do.
+    let response = await fetch(address, { cache: "force-cache" });
+    if (!response.ok) response = await fetch(address, { cache: "reload" });
+    if (!response.ok) throw new Error(`plotly.js: ${response.status}`);
+    const type = "text/javascript;charset=utf-8";
+    const src = URL.createObjectURL(new Blob([before, await response.blob(), "\n};"], { type }));
+    await new Promise((onload, onerror) => {
+      const script = Object.assign(document.createElement("script"), { src, onload, onerror });
+      document.head.append(script);
+    });
+  }
+  return (window.tbdxPlotlyFetched ??= download());
+}
