@@ -128,7 +128,7 @@ def _unzipped(content: bytes) -> dict[PurePosixPath, bytes]:
             )
         # zipfile stops at the size asked for only with these two methods, which are the usual ones.
         if {e.compress_type for e in wanted.values()} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
-            raise NotImplementedError
+            raise zipfile.BadZipFile("unusual compression")
         return {path: archive.open(e).read(e.file_size) for path, e in wanted.items()}
     except InputError:
         raise
