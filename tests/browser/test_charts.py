@@ -51,3 +51,13 @@ def test_a_page_asks_for_plotly_before_anything_else_and_fetches_it_once(visit):
     expect(visitor.main.locator(".choroplethlocation[d]").first).to_be_attached()
     fetched = visitor.page.evaluate("performance.getEntriesByType('resource').map(e => e.name)")
     assert sum("plotly.min.js" in address for address in fetched) == 1
+
+
+def test_on_one_machine_plotly_is_not_compressed(visit):
+    visitor = visit("")
+    expect(visitor.main.locator(".choroplethlocation[d]").first).to_be_attached()
+    sent, unpacked = visitor.page.evaluate(
+        "performance.getEntriesByType('resource').filter(e => e.name.includes('plotly.min.js'))"
+        ".flatMap(each => [each.encodedBodySize, each.decodedBodySize])"
+    )
+    assert sent == unpacked > 0
