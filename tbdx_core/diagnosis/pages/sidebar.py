@@ -22,7 +22,6 @@ from tbdx_core.diagnosis.model.priors import (
     Priors,
 )
 from tbdx_core.diagnosis.pages import controls
-from tbdx_core.diagnosis.reports.brief import brief
 from tbdx_core.display.downloads import workbook
 from tbdx_core.display.wording import tr
 from tbdx_core.widgets import blocks, exhibits
@@ -37,7 +36,7 @@ def show(view: View) -> None:
     if view.area in view.settings.dataset.names:
         with st.container(horizontal=True, gap="xsmall"):
             exhibits.download(
-                say("Two-page brief"), lambda: brief(view).encode(), "tbdx-brief.html", "text/html"
+                say("Two-page brief"), lambda: _brief(view), "tbdx-brief.html", "text/html"
             )
             exhibits.download(say("Slides"), lambda: _slides(view), "tbdx.pptx", _SLIDES)
     blocks.heading(
@@ -60,6 +59,12 @@ def show(view: View) -> None:
     )
     _other_priors(view)
     _take_away(view)
+
+
+def _brief(view: View) -> bytes:
+    from tbdx_core.diagnosis.reports.brief import brief  # slow to import
+
+    return brief(view).encode()
 
 
 def _slides(view: View) -> bytes:
