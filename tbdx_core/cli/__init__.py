@@ -16,6 +16,9 @@ from tbdx_core.display.console import write_in_utf8
 
 _WINGS = ("diagnosis", "accuracy", "burden")
 
+# Before the wings load NumPy. Its idle threads would otherwise spin, on the browser's core.
+os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
+
 app = typer.Typer(
     help="How many TB diagnoses are wrong, and what would fix that. With no command, starts the "
     "dashboard. Shares are 0–1.",

@@ -10,6 +10,7 @@ import sys
 import threading
 import time
 import webbrowser
+from collections.abc import Callable, Iterator
 from importlib import import_module
 from typing import Annotated
 
@@ -25,17 +26,23 @@ Host = Annotated[str, Option(help="0.0.0.0 opens the dashboard to your network."
 Browser = Annotated[bool, Option(help="Open the dashboard in your browser.")]
 LOOPBACK = "127.0.0.1"
 _USUAL_PORTS = range(8501, 8601)
+# While a page runs, Python's usual 5 ms is added to each step of sending the browser a file.
+_SWITCH_SECONDS = 0.001
 
 
 @prints_no_table
 def serve(port: Port = None, host: Host = LOOPBACK, browser: Browser = True) -> None:
     """Start the dashboard."""
     port = free_port(host, port)
-    _import_libraries()
+    with _lasting_imports():
+        import_module("streamlit")
+        from tbdx_core.cli.head_start import prepare_first_page
     _prevent_address_lookups()
+    sys.setswitchinterval(_SWITCH_SECONDS)
     has_screen = sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ)
     if browser and has_screen:
         threading.Thread(target=open_when_ready, args=(host, port), daemon=True).start()
+    threading.Thread(target=_when_ready, args=(prepare_first_page, host, port), daemon=True).start()
     # The theme and privacy settings come from .streamlit/config.toml, beside app.py.
     address = ["--server.address", host, "--server.port", str(port)]
     sys.argv = ["streamlit", "run", str(locations.APP), *address]
@@ -49,12 +56,12 @@ def serve_by_default(
         serve(port, host, browser)
 
 
-def _import_libraries() -> None:
+@contextlib.contextmanager
+def _lasting_imports() -> Iterator[None]:
     """What they make lasts, so the search for garbage can skip it, now and at every later run."""
     gc.disable()
     try:
-        for name in ("streamlit", "pandas"):
-            import_module(name)
+        yield
         gc.freeze()
     finally:
         gc.enable()
@@ -97,11 +104,22 @@ def address_of(host: str, port: int) -> str:
 
 def open_when_ready(host: str, port: int, seconds: float = math.inf) -> bool:
     """Opens the browser once the server listens. False if it has not within `seconds`."""
-    host = LOOPBACK if host == "0.0.0.0" else "::1" if host == "::" else host
+    address = address_of(_reachable(host), port)
+    return _when_ready(lambda: webbrowser.open(address), host, port, seconds)
+
+
+def _when_ready(act: Callable[[], object], host: str, port: int, seconds: float = math.inf) -> bool:
     deadline = time.monotonic() + seconds
     while time.monotonic() < deadline:
-        with contextlib.suppress(OSError), socket.create_connection((host, port), timeout=1):
-            webbrowser.open(address_of(host, port))
+        try:
+            socket.create_connection((_reachable(host), port), timeout=1).close()
+        except OSError:
+            time.sleep(0.05)
+        else:
+            act()
             return True
-        time.sleep(0.1)
     return False
+
+
+def _reachable(host: str) -> str:
+    return {"0.0.0.0": LOOPBACK, "::": "::1"}.get(host, host)

@@ -1,0 +1,19 @@
+"""The first page's figures, worked out while the browser is still loading Streamlit."""
+
+import contextlib
+
+from tbdx_core.base import language
+from tbdx_core.diagnosis.analysis.estimates import estimates
+from tbdx_core.diagnosis.analysis.view import View
+from tbdx_core.diagnosis.reports.key_messages import headline_figures
+from tbdx_core.diagnosis.reports.two_answers import other_answer
+
+
+def prepare_first_page() -> None:
+    """It only fills caches, in the order that the page needs them."""
+    with contextlib.suppress(Exception):  # the page will meet the same fault, and report it
+        view = View.published()
+        for code in language.available():
+            language.own_name(code)
+        headline_figures(estimates(view.settings, view.area), view.area)
+        other_answer(view.settings, view.area)
