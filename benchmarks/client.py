@@ -14,7 +14,7 @@ PREVALENCE = "Prevalence among people evaluated"
 class Client:
     def __init__(self, server: Server, page: str, query: str = "") -> None:
         address = server.url.replace("http", "ws") + "/_stcore/stream"
-        self._socket = connect(address, origin=server.url, max_size=None, proxy=None)
+        self._socket = connect(address, origin=server.url, max_size=None, proxy=None, legacy=True)
         self._page, self._query = page, query
         self._sliders: dict[str, str] = {}
         self._values: dict[str, float] = {}
