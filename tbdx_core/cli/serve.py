@@ -26,8 +26,6 @@ Host = Annotated[str, Option(help="0.0.0.0 opens the dashboard to your network."
 Browser = Annotated[bool, Option(help="Open the dashboard in your browser.")]
 LOOPBACK = "127.0.0.1"
 _USUAL_PORTS = range(8501, 8601)
-# While a page runs, Python's usual 5 ms is added to each step of sending the browser a file.
-_SWITCH_SECONDS = 0.001
 
 
 @prints_no_table
@@ -38,7 +36,6 @@ def serve(port: Port = None, host: Host = LOOPBACK, browser: Browser = True) -> 
         import_module("streamlit")
         from tbdx_core.cli.head_start import prepare_first_page
     _prevent_address_lookups()
-    sys.setswitchinterval(_SWITCH_SECONDS)
     has_screen = sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ)
     if browser and has_screen:
         threading.Thread(target=open_when_ready, args=(host, port), daemon=True).start()
