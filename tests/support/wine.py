@@ -22,6 +22,13 @@ Process.cpu_times = _own_times_only
 """
 
 
+def _at_fixed_addresses():
+    """At random ones, one in a thousand of Wine's processes fails to start. Docker may refuse."""
+    command = ("setarch", "--addr-no-randomize")
+    trial = subprocess.run([*command, "true"], capture_output=True, check=False)
+    return command if trial.returncode == 0 else ()
+
+
 class Wine:
     """A fresh Windows 10, whose user has an accent and a space in their home folder's name."""
 
@@ -31,6 +38,7 @@ class Wine:
         (browsers / "xdg-open").write_text(f'#!/bin/sh\necho "$1" >> "{self._opened}"\n')
         (browsers / "xdg-open").chmod(0o755)
         self._opened.touch()
+        self._wrappers = (*_at_fixed_addresses(), *_AS_A_USER)
         self.environment = {
             "PATH": f"{browsers}:{os.environ['PATH']}",
             "HOME": str(folder),
@@ -57,7 +65,7 @@ class Wine:
 
     def _call(self, *command):
         quiet = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
-        subprocess.run([*_AS_A_USER, *command], env=self.environment, check=True, **quiet)
+        subprocess.run([*self._wrappers, *command], env=self.environment, check=True, **quiet)
 
     def _replace_c_library(self):
         """Wine's has no `crealf`, so NumPy aborts. This wheel carries Microsoft's."""
@@ -88,7 +96,7 @@ class Wine:
         """Through cmd, without which `os.getppid` aborts, and with pipes, as files are refused."""
         line = ["@", self.path(program), *map(str, arguments)]  # cmd would drop a leading quote
         return subprocess.Popen(
-            [*_AS_A_USER, "wine", "cmd", "/c", *line],
+            [*self._wrappers, "wine", "cmd", "/c", *line],
             cwd=cwd or self.home,
             env=self.environment | environment,
             **dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE),
